@@ -1,0 +1,1 @@
+"""What a solution implies: paths, responses, moments and accuracy."""

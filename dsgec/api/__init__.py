@@ -1,0 +1,1 @@
+"""The methods of `dsgec.Model`, one file for each kind of work."""

@@ -1,0 +1,1 @@
+"""Priors, likelihoods, the mode, samplers and the evidence."""

@@ -1,0 +1,1 @@
+"""Text encodings, data files and HDF5. Knows no model."""

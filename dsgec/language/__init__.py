@@ -1,0 +1,1 @@
+"""From text to a syntax tree: macros, the parser and source positions."""

@@ -1,0 +1,102 @@
+"""A model as it stands at one point of its file: the structure, and every value set so far."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+from dsgec.arrays import Matrix
+from dsgec.errors import Position
+from dsgec.model.structure import Structure
+
+# A flag is True, a whole number an int, a date or a file's name a str, and [1 4:6] is (1, 4, 5, 6).
+OptionValue: TypeAlias = bool | int | float | str | tuple["OptionValue", ...]
+
+
+@dataclass(frozen=True)
+class Option:
+    value: OptionValue
+    position: Position
+
+
+@dataclass(frozen=True)
+class Command:
+    name: str  # in lower case
+    position: Position
+    options: Mapping[str, Option] = field(default_factory=dict)
+    variables: tuple[str, ...] = ()  # the list after the options
+
+
+@dataclass(frozen=True)
+class Estimated:
+    """One line of `estimated_params`, with `_init` and `_bounds` applied. None is a field left empty."""
+
+    kind: Literal["parameter", "stderr", "corr"]  # of a shock, or of an observable's measurement error
+    names: tuple[str, ...]  # two for a correlation
+    position: Position
+    initial: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+    shape: str | None = None  # such as "beta_pdf", in lower case; None for maximum likelihood
+    mean: float | None = None
+    sd: float | None = None
+    third: float | None = None
+    fourth: float | None = None
+    scale: float | None = None
+
+
+@dataclass(frozen=True)
+class KnownShock:
+    """An exogenous variable's value, foreseen by all, in periods `first` to `last`."""
+
+    name: str
+    first: int
+    last: int
+    value: float
+    position: Position
+    multiplies: bool = False  # mshocks
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """What a perfect-foresight path needs besides `Setup.values`, which are its terminal values."""
+
+    initial: Mapping[str, float] | None = None  # `Setup.values` as they were when `endval` came
+    history: Mapping[tuple[str, int], float] | None = None  # histval, by name and period (0, -1, ...)
+    shocks: tuple[KnownShock, ...] = ()
+
+
+@dataclass(frozen=True)
+class DiscreteShock:
+    """Shocks that together take one of finitely many values."""
+
+    names: tuple[str, ...]
+    nodes: Matrix  # states x names
+    probabilities: Matrix  # one row of weights, or a Markov chain's states x states
+    position: Position
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    path: Path  # paths in the file are relative to its folder
+    text: str  # with macros expanded
+    structure: Structure
+    parameters: Mapping[str, float]  # all of them; NaN where nothing has set one
+    values: Mapping[str, float]  # of every variable and shock, from initval, endval and steady; else 0
+    guessed: bool  # whether an initval, an endval, a loaded file or a steady command has set a variable
+    shock_covariance: Matrix  # shocks x shocks
+    command: Command | None = None  # the command about to run; None at the end of the file
+    options: Mapping[str, Option] = field(default_factory=dict)  # its options and those still in force
+    assigned: Mapping[str, Position] = field(default_factory=dict)  # where each parameter got its value
+    # For each parameter, the others that its value was computed from, directly or not.
+    computed_from: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    scenario: Scenario = Scenario()
+    discrete_shocks: tuple[DiscreteShock, ...] = ()
+    observables: tuple[str, ...] = ()
+    measurement_covariance: Matrix | None = None  # observables x observables
+    estimated: tuple[Estimated, ...] = ()
+
+    def option(self, name: str, default: OptionValue | None = None) -> OptionValue | None:
+        return self.options[name].value if name in self.options else default
