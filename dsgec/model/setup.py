@@ -9,6 +9,7 @@ from typing import Literal, TypeAlias
 
 from dsgec.arrays import Matrix
 from dsgec.errors import Position
+from dsgec.language.expressions import Expression
 from dsgec.model.structure import Structure
 
 # A flag is True, a whole number an int, a date or a file's name a str, and [1 4:6] is (1, 4, 5, 6).
@@ -97,6 +98,12 @@ class Setup:
     observables: tuple[str, ...] = ()
     measurement_covariance: Matrix | None = None  # observables x observables
     estimated: tuple[Estimated, ...] = ()
+    # The slope of each observable's linear trend, in parameters and numbers alone.
+    observation_trends: Mapping[str, Expression] = field(default_factory=dict)
+    # By the name of the block ("default" if it has none), then by the group's label: its shocks.
+    shock_groups: Mapping[str, Mapping[str, tuple[str, ...]]] = field(default_factory=dict)
+    forecast_paths: tuple[KnownShock, ...] = ()  # conditional_forecast_paths; the names are variables
+    pinned: frozenset[str] = frozenset()  # the parameters that --set holds fixed
 
     def option(self, name: str, default: OptionValue | None = None) -> OptionValue | None:
         return self.options[name].value if name in self.options else default

@@ -73,6 +73,9 @@ class Structure:
     predetermined: frozenset[str] = frozenset()
     steady_state_block: tuple[Assignment, ...] | None = None  # assigns variables, parameters and temporaries
     targets: Targets | None = None
+    # The exact solution: assignments to variables and temporaries, in lagged variables, current shocks,
+    # parameters and names assigned earlier. The timing is that of `equations`.
+    closed_form: tuple[Assignment, ...] | None = None
 
     @cached_property
     def variable_names(self) -> tuple[str, ...]:

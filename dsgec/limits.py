@@ -1,0 +1,11 @@
+"""How large an input may be. Each limit is far above what real models need; docs/limits.md lists them."""
+
+# The model language
+STATEMENT_TOKENS = 2_000_000  # names, numbers and signs in the whole model, after macros
+EXPRESSION_DEPTH = 100  # operations inside one another, with `#` locals written out
+EQUATION_SIZE = 1_000_000  # operations in one equation, with `#` locals written out
+LEAD_OR_LAG = 1_000  # periods
+VARIABLES = 20_000  # with one more for each period of a lead or lag beyond the first
+SHOCKS = 5_000
+LIST_LENGTH = 1_000_000  # entries of a range such as 1:40, periods of a known shock, homotopy steps
+ERRORS_SHOWN = 20
