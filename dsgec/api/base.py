@@ -1,0 +1,94 @@
+"""What every kind of work on a model starts from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal
+
+from dsgec.errors import DsgecError, Position
+from dsgec.io.results import Results
+from dsgec.io.table import Table
+from dsgec.model.file import ModelFile, read_model
+from dsgec.model.setup import Option, OptionValue, Setup
+from dsgec.solve.steady import steady_values
+
+COMPUTING_COMMANDS = ("stoch_simul", "estimation", "simul", "perfect_foresight_solver")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ModelBase:
+    """A model file with the choices that go with it. `dataclasses.replace` gives the same with other choices."""
+
+    _path: Path
+    _settings: Mapping[str, float] = field(default_factory=dict)
+    _defines: Mapping[str, str] = field(default_factory=dict)
+    _posterior: Results | None = None
+    _data: Any = None  # a path or a DataFrame, in place of the file's `datafile`
+    _first: str | int | None = None
+    _last: str | int | None = None
+    _at: Setup | None = None  # set by `run`, so that each method works on the command that is being run
+
+    @cached_property
+    def _file(self) -> ModelFile:
+        return read_model(self._path, self._defines, self._settings)
+
+    @cached_property
+    def _stages(self) -> dict[str, Setup]:
+        return {}
+
+    def _walk(self) -> Iterator[Setup]:
+        """The model at each of the file's commands, and at its end."""
+        return map(self._with_sample, self._file.walk(steady_values))
+
+    def _setup(self, stage: Literal["computing", "estimation"] = "computing") -> Setup:
+        """The model at its first computing command, or at its first `estimation` if that is asked for and exists."""
+        if stage not in self._stages:
+            setup = self._at or self._find(stage)
+            self._stages[stage] = setup if self._posterior is None else self._estimates().applied(setup)
+        return self._stages[stage]
+
+    def _find(self, stage: str) -> Setup:
+        first = None
+        for setup in self._walk():
+            name = setup.command.name if setup.command else None
+            if name == "estimation" or (name in COMPUTING_COMMANDS and stage == "computing"):
+                return setup
+            if first is None and name in COMPUTING_COMMANDS:
+                first = setup
+        return first or setup
+
+    def _estimates(self) -> Any:
+        from dsgec.estimation.estimates import Estimates
+
+        return Estimates.of(self._posterior)
+
+    def _with_sample(self, setup: Setup) -> Setup:
+        options = dict(setup.options)
+        if self._last is not None:
+            options.pop("nobs", None)
+        for name, flag, value in (("first_obs", "--first", self._first), ("last_obs", "--last", self._last)):
+            if value is not None:
+                options[name] = Option(value, Position("command line", 1, text=f"{flag} {value}"))
+        return setup if options == setup.options else replace(setup, options=options)
+
+    def _results(self, command: str, tables: Mapping[str, Table], **attributes: str | int | float) -> Results:
+        """Results that also say which model they are of, and what was chosen."""
+        chosen = {"set": self._settings, "defines": self._defines}
+        described = {
+            key: "; ".join(f"{n}={v}" for n, v in pairs.items()) for key, pairs in chosen.items() if pairs
+        }
+        return Results(
+            command, dict(tables), {"model": self._path.stem, **described, **attributes}, self._file.text
+        )
+
+
+def whole_number(setup: Setup, name: str, given: int | None, default: int, least: int = 0) -> int:
+    """An argument, else the file's option of that name, else the default."""
+    value: OptionValue | None = setup.option(name, default) if given is None else given
+    if isinstance(value, bool | str | tuple) or value is None or not (value >= least and value % 1 == 0):
+        place = setup.options[name].position if given is None else None
+        raise DsgecError(f"{name} must be a whole number, {least} or more, but it is {value}", place)
+    return int(value)

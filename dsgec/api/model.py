@@ -1,0 +1,70 @@
+"""The library's front door."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from dsgec.api.simulation import Simulation
+from dsgec.api.solving import Solving
+from dsgec.io.results import Results
+from dsgec.phrases import counted
+
+
+class Model(
+    Solving,
+    Simulation,
+):
+    """A model file, from `dsgec.load`. Each method does the work of the command of the same name."""
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self._file.structure.variable_names
+
+    @property
+    def shocks(self) -> tuple[str, ...]:
+        return self._file.structure.shock_names
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """As the file sets them, before a steady state changes any; NaN for one that has no value."""
+        return dict(self._setup().parameters)
+
+    def __repr__(self) -> str:
+        sizes = f"{counted(len(self.variables), 'variable')}, {counted(len(self.shocks), 'shock')}"
+        return f"<Model {self._path.name}: {sizes}>"
+
+
+def load(
+    path: str | PathLike[str],
+    *,
+    settings: Mapping[str, float] | None = None,
+    defines: Mapping[str, str] | None = None,
+    posterior: Results | str | PathLike[str] | None = None,
+    data: Any = None,
+    first: str | int | None = None,
+    last: str | int | None = None,
+) -> Model:
+    """Read a model file.
+
+    `settings` are values that beat the file's own (`--set`), and `defines` are macro variables (`-D`).
+    `posterior` is an estimation, or its file, whose estimates replace the calibration. `data` is a file or a
+    DataFrame in place of the file's `datafile`; `first` and `last` are the dates or rows of the sample.
+    """
+    if posterior is not None and not isinstance(posterior, Results):
+        posterior = open_results(posterior)
+    if isinstance(data, str | PathLike):
+        data = Path(data)
+    macros = {name: str(value) for name, value in (defines or {}).items()}
+    model = Model(Path(path), dict(settings or {}), macros, posterior, data, first, last)
+    _ = model._file  # a fault in the text is reported here, and not at the first use
+    return model
+
+
+def open_results(path: str | PathLike[str]) -> Results:
+    """Read a results file."""
+    from dsgec.io.hdf5 import read_results
+
+    return read_results(Path(path))
