@@ -9,3 +9,17 @@ VARIABLES = 20_000  # with one more for each period of a lead or lag beyond the 
 SHOCKS = 5_000
 LIST_LENGTH = 1_000_000  # entries of a range such as 1:40, periods of a known shock, homotopy steps
 ERRORS_SHOWN = 20
+
+# Macros
+INCLUDE_DEPTH = 30
+MACRO_DEPTH = 100  # directives, operations or arrays inside one another
+MACRO_EXPRESSION = 200_000  # characters
+MACRO_STEPS = 3_000_000  # lines written, operations, rounds of loops and entries of arrays
+MACRO_LINES = 500_000
+MACRO_CHARACTERS = 50_000_000
+
+# MATLAB lines and data
+MATLAB_STEPS = 1_000_000  # operations in one file, a large matrix counting for several
+MATLAB_ENTRIES = 5_000_000  # of one matrix
+MATLAB_DEPTH = 40  # blocks, scripts and calls inside one another
+DATA_CELLS = 10_000_000
