@@ -1,0 +1,126 @@
+"""Compiling kernels with numba, once per installation.
+
+numba's own cache looks only at the file of the function itself, so it serves stale code when a function that
+it calls has changed, and it fails on a damaged entry. This one is keyed by the text of every kernel.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import inspect
+import pickle
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import llvmlite
+import numba
+from numba.core import serialize, types
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.registry import CPUDispatcher
+
+from dsgec import progress
+from dsgec.errors import DsgecError
+from dsgec.io.atomic import replacing
+from dsgec.io.folders import cache_folder
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "boundscheck": None}
+_SEAL_BYTES = 32
+
+
+def jit(function: F) -> F:
+    """A kernel that Python calls. It releases the GIL, and divides by zero as numpy does.
+
+    What it calls must be in its own file or in this package.
+    """
+    return _dispatcher(function, cached=True, no_cfunc_wrapper=True)
+
+
+def stage(function: F) -> F:
+    """A kernel that takes one `Record`, allocates nothing and returns a `Reason`; see `kernels.stages`."""
+    return _dispatcher(function, cached=True, _nrt=False, no_cpython_wrapper=True)
+
+
+def inner(function: F) -> F:
+    """A function that only kernels call, and that allocates nothing."""
+    return _dispatcher(function, cached=False, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
+def address_of(kernel: Any, record_type: Any) -> int:
+    """Where a stage's machine code is."""
+    kernel.compile((record_type,))
+    result = kernel.overloads[(record_type,)]
+    if types.unliteral(result.signature.return_type) != types.int64:
+        raise TypeError(f"the stage {kernel.__name__} must return an integer")
+    return int(result.library.get_pointer_to_function(result.fndesc.llvm_cfunc_wrapper_name))
+
+
+def _dispatcher(function: F, cached: bool, **options: bool) -> F:
+    dispatcher = _Dispatcher(function, targetoptions={**_OPTIONS, **options})
+    if cached:
+        dispatcher._cache = _Cache(function)
+        compile_now = dispatcher._compiler.compile
+
+        def announced(*arguments: Any) -> Any:
+            with progress.task(f"Compiling {function.__name__.strip('_')}, once per installation"):
+                return compile_now(*arguments)
+
+        dispatcher._compiler.compile = announced
+    return cast(F, dispatcher)
+
+
+class _Dispatcher(CPUDispatcher):
+    def compile(self, sig: Any) -> Any:
+        """One version serves every constant that a caller passes."""
+        return super().compile(tuple(map(types.unliteral, sig)) if isinstance(sig, tuple) else sig)
+
+
+class _Cache(NullCache):
+    """One sealed file for each function, signature and processor."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._name = function.__name__
+        self._source = (function.__module__, function.__qualname__, _digest(Path(inspect.getfile(function))))
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        path = self._path(sig, target_context.codegen())
+        try:
+            content = path.read_bytes()
+        except OSError:
+            return None
+        if content[:_SEAL_BYTES] != _seal(path, content[_SEAL_BYTES:]):
+            return None
+        target_context.refresh()
+        return CompileResult._rebuild(target_context, *pickle.loads(content[_SEAL_BYTES:]))
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        if cres.library.has_dynamic_globals:  # addresses that hold in this process alone
+            return
+        path, content = self._path(sig, cres.codegen), serialize.dumps(cres._reduce())
+        with suppress(DsgecError), replacing(path) as partial:  # a full disk costs time at the next run
+            partial.write_bytes(_seal(path, content) + content)
+
+    def _path(self, sig: Any, codegen: Any) -> Path:
+        versions = (sys.version, numba.__version__, llvmlite.__version__, _kernel_sources())
+        facts = (self._source, str(sig), codegen.magic_tuple(), numba.config.BOUNDSCHECK, versions)
+        key = hashlib.sha256(repr(facts).encode("utf-8")).hexdigest()[:32]
+        return cache_folder() / "kernels" / f"{self._name}-{key}.bin"
+
+
+def _seal(path: Path, content: bytes) -> bytes:
+    return hashlib.sha256(path.name.encode("utf-8") + content).digest()
+
+
+def _digest(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+@cache
+def _kernel_sources() -> tuple[str, ...]:
+    return tuple(_digest(path) for path in sorted(Path(__file__).parent.glob("*.py")))
