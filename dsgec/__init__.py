@@ -14,9 +14,20 @@ from dsgec.version import __version__
 if TYPE_CHECKING:
     from dsgec import var
     from dsgec.api.model import Model, load, open_results
+    from dsgec.api.plotting import plot
     from dsgec.io.results import Results
 
-__all__ = ["DsgecError", "DsgecWarning", "Model", "Results", "__version__", "load", "open_results", "var"]
+__all__ = [
+    "DsgecError",
+    "DsgecWarning",
+    "Model",
+    "Results",
+    "__version__",
+    "load",
+    "open_results",
+    "plot",
+    "var",
+]
 
 # Each is imported on first use, so that `dsgec --help` waits for none of them.
 _HOMES = {
@@ -24,6 +35,7 @@ _HOMES = {
     "Results": "dsgec.io.results",
     "load": "dsgec.api.model",
     "open_results": "dsgec.api.model",
+    "plot": "dsgec.api.plotting",
 }
 
 

@@ -23,3 +23,7 @@ MATLAB_STEPS = 1_000_000  # operations in one file, a large matrix counting for 
 MATLAB_ENTRIES = 5_000_000  # of one matrix
 MATLAB_DEPTH = 40  # blocks, scripts and calls inside one another
 DATA_CELLS = 10_000_000
+
+# Analysis
+FIGURES = 100  # that one command writes
+RESULT_ENTRIES = 200_000_000  # of one array of responses, paths or draws

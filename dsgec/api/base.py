@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -75,11 +76,18 @@ class ModelBase:
         return setup if options == setup.options else replace(setup, options=options)
 
     def _results(self, command: str, tables: Mapping[str, Table], **attributes: str | int | float) -> Results:
-        """Results that also say which model they are of, and what was chosen."""
+        """Results that also say which model they are of, what was chosen, and how to label each name."""
         chosen = {"set": self._settings, "defines": self._defines}
         described = {
             key: "; ".join(f"{n}={v}" for n, v in pairs.items()) for key, pairs in chosen.items() if pairs
         }
+        structure = self._file.structure
+        symbols = (*structure.variables, *structure.shocks, *structure.parameters)
+        for key, labels in (
+            ("long_names", {symbol.name: symbol.long_name for symbol in symbols if symbol.long_name}),
+            ("tex_names", {symbol.name: symbol.tex for symbol in symbols if symbol.tex}),
+        ):
+            described |= {key: json.dumps(labels)} if labels else {}
         return Results(
             command, dict(tables), {"model": self._path.stem, **described, **attributes}, self._file.text
         )

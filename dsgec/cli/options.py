@@ -87,6 +87,24 @@ output_options = _stacked(
     json_option,
     message_options,
 )
+
+
+def _figure_file(context: click.Context, option: click.Parameter, path: Path | None) -> None:
+    if path is not None and path.suffix.lower() not in (".pdf", ".png", ".svg"):
+        raise click.BadParameter("end its name with .pdf, .png or .svg")
+    context.meta["plot"] = path
+
+
+# For commands whose results have figures; `output.deliver` writes them.
+plot_option = click.option(
+    "--plot", type=FILE, expose_value=False, callback=_figure_file,
+    help="Write the figures: FILE.pdf, or FILE.png or FILE.svg for a file each.",
+)  # fmt: skip
+# For those that say `deliver(..., plot=True)`.
+default_plot_options = _stacked(
+    plot_option,
+    _global("--no-plot", "no_plot", is_flag=True, help="Do not write the figures beside the results file."),
+)
 seed_option = click.option(
     "--seed", type=click.IntRange(0, 2**63 - 1), help="The seed of the random numbers."
 )

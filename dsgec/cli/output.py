@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from dsgec.phrases import listed
+
 if TYPE_CHECKING:
     from dsgec.io.results import Results
     from dsgec.io.table import Table
@@ -28,11 +30,13 @@ def deliver(
     stem: str | None = None,
     document: Mapping[str, Any] | None = None,
     save: bool = True,
+    plot: bool = False,
 ) -> None:
     """Save the results, and print them even if that fails.
 
     `show` has what goes on the screen: tables, their names, or lines of text. `stem` names the file where no
-    model does. `document` is the JSON, if that is not simply every table.
+    model does. `document` is the JSON, if that is not simply every table. With `plot`, the figures go
+    to a PDF beside the results file unless an option says otherwise.
     """
     meta = click.get_current_context().meta
     path = results_path(stem or str(results.attributes.get("model", "dsgec")), results.command)
@@ -46,6 +50,17 @@ def deliver(
             print_tables(results, show)
     if save:
         say(f"wrote {path}")
+    if meta.get("plot"):
+        draw(results, meta["plot"])
+    elif plot and not (meta.get("json") or meta.get("no_plot")) and path.suffix.lower() != ".pdf":
+        draw(results, path.with_suffix(".pdf"))
+
+
+def draw(results: Results, path: Path) -> None:
+    from dsgec.report.figures import figures, write_figures
+
+    written = write_figures(figures(results), path)
+    say(f"wrote {listed(written, most=3)}" if written else "there is nothing to draw")
 
 
 def with_warnings(results: Results) -> Results:

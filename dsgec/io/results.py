@@ -43,6 +43,22 @@ class Results:
         columns = {member: table.values.ravel() for member, table in members.items()}
         return pd.DataFrame(columns, rows if len(axes) > 1 else rows.get_level_values(0))
 
+    def rounds(self) -> dict[str, Results]:
+        """A file may repeat a command, whose tables are then `irf`, `irf.2`, ... These are the results under
+        each such ending ("", ".2", ...), with the plain names."""
+        tables: dict[str, dict[str, Table]] = {"": {}}
+        for name, table in self.tables.items():
+            group, slash, member = name.partition("/")
+            stem, dot, number = group.partition(".")
+            tables.setdefault(dot + number, {})[stem + slash + member] = table
+        parts = {}
+        for ending, found in tables.items():
+            own = {
+                n.removesuffix(ending): value for n, value in self.attributes.items() if n.endswith(ending)
+            }
+            parts[ending] = Results(self.command, found, {**self.attributes, **own}, self.model_text)
+        return parts
+
     def save(self, path: str | PathLike[str]) -> Path:
         """Write one HDF5 file. A finished estimation that is in the way is kept under a numbered name."""
         from dsgec.io.hdf5 import write_results

@@ -29,6 +29,12 @@ class Table:
             raise ValueError(f"{title}: the labels do not fit an array of shape {array.shape}")
         return cls(title, array, labels)
 
+    def at(self, **places: int) -> Table:
+        """The part at one place along some axes, which it then lacks: `table.at(shock=0)`."""
+        index = tuple(places.get(name, slice(None)) for name in self.axes)
+        axes = {name: labels for name, labels in self.axes.items() if name not in places}
+        return Table(self.title, np.asarray(self.values[index]), axes)
+
     def to_pandas(self) -> Any:
         """A number, a Series or a DataFrame. Time runs down the rows, and variables across the columns."""
         if not self.axes:
