@@ -1,0 +1,1 @@
+"""Markov chains and particles, with their workers, checkpoints and diagnostics. Knows no model."""
