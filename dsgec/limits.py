@@ -19,7 +19,7 @@ MACRO_LINES = 500_000
 MACRO_CHARACTERS = 50_000_000
 
 # MATLAB lines and data
-MATLAB_STEPS = 1_000_000  # operations in one file, a large matrix counting for several
+MATLAB_STEPS = 500_000  # operations in one file, a large matrix counting for several
 MATLAB_ENTRIES = 5_000_000  # of one matrix
 MATLAB_DEPTH = 40  # blocks, scripts and calls inside one another
 DATA_CELLS = 10_000_000

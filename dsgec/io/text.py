@@ -9,6 +9,7 @@ from pathlib import Path
 from dsgec.errors import DsgecError, Position
 
 MOST_BYTES = 50_000_000
+MOST_BINARY_BYTES = 200_000_000
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -43,8 +44,17 @@ def read_bytes(path: Path, place: Position | None = None, most: int = MOST_BYTES
     except (OSError, ValueError) as error:
         raise unreadable(path, error, place) from error
     if max(size, len(raw)) > most:
-        raise DsgecError(f"{path} is larger than the limit of {most // 10**6} MB", place)
+        raise _too_large(path, place, most)
     return raw
+
+
+def check_size(path: Path, place: Position | None, most: int) -> None:
+    if os.path.getsize(path) > most:
+        raise _too_large(path, place, most)
+
+
+def _too_large(path: Path, place: Position | None, most: int) -> DsgecError:
+    return DsgecError(f"{path} is larger than the limit of {most // 10**6} MB", place)
 
 
 def unreadable(path: Path, error: Exception, place: Position | None = None) -> DsgecError:
