@@ -1,0 +1,1 @@
+"""VARs on data alone."""
