@@ -7,6 +7,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from dsgec.api.foresight import Foresight
+from dsgec.api.moments import Moments
+from dsgec.api.responses import Responses
 from dsgec.api.simulation import Simulation
 from dsgec.api.solving import Solving
 from dsgec.io.results import Results
@@ -15,6 +18,9 @@ from dsgec.phrases import counted
 
 class Model(
     Solving,
+    Responses,
+    Moments,
+    Foresight,
     Simulation,
 ):
     """A model file, from `dsgec.load`. Each method does the work of the command of the same name."""

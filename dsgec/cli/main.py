@@ -17,6 +17,9 @@ from dsgec.version import __version__
 # Each is `command` in the module of that name, imported when it is called.
 COMMANDS = {
     "solve": "Steady state, roots and decision rule.",
+    "irf": "Impulse responses.",
+    "moments": "Theoretical moments and variance decompositions.",
+    "foresight": "The path when all shocks are known in advance.",
     "simulate": "A time path.",
     "compile": "The model, or a solution, as a numpy module.",
 }

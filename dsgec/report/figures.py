@@ -27,6 +27,8 @@ FORMATS = ("pdf", "png", "svg")
 DRAWINGS = {
     "irf": "paths.responses",
     "paths": "paths.paths",
+    "variance_decomposition": "shares.variance_shares",
+    "conditional_variance_decomposition": "shares.forecast_error_shares",
 }
 
 

@@ -9,7 +9,19 @@ from numpy.typing import NDArray
 
 from dsgec.io.results import Results
 from dsgec.io.table import Table
-from dsgec.report.panels import Figures, bands, legend, line_style, long_names, pages, time_axis, zero_line
+from dsgec.report.panels import (
+    GREY,
+    INK,
+    Figures,
+    bands,
+    legend,
+    line_style,
+    long_names,
+    pages,
+    time_axis,
+    zero_line,
+)
+from dsgec.report.screens import listed_part
 
 _NO_RESPONSE = 1e-10  # Dynare's irf_plot_threshold
 
@@ -17,15 +29,17 @@ _NO_RESPONSE = 1e-10  # Dynare's irf_plot_threshold
 def paths(results: Results, name: str) -> Figures:
     """A panel for each variable, and a line for each label of any other axis, such as `method`.
 
-    A table NAME_bands, with the same axes and `quantile`, is shaded behind the line.
+    A table NAME_bands, with the same axes and `quantile`, is shaded behind the line. NAME_ends has
+    each variable's value before and after the path.
     """
-    table = results.tables[name]
-    yield from _panels(results, name, table.title, table, results.tables.get(f"{name}_bands"), False)
+    table, spread, ends = (_listed(results, name + ending) for ending in ("", "_bands", "_ends"))
+    assert table
+    yield from _panels(results, name, table.title, table, spread, False, ends)
 
 
 def responses(results: Results, name: str) -> Figures:
     """As `paths`, with a figure for each shock, a line at zero, and no panel for a variable that stays put."""
-    table, spread = results.tables[name], results.tables.get(f"{name}_bands")
+    table, spread = listed_part(results, name), _listed(results, f"{name}_bands")
     if "shock" not in table.axes:
         yield from _panels(results, name, table.title, table, spread, True)
         return
@@ -36,8 +50,18 @@ def responses(results: Results, name: str) -> Figures:
         yield from _panels(results, f"{name}.{shock}", heading, one, its_spread, True)
 
 
+def _listed(results: Results, name: str) -> Table | None:
+    return listed_part(results, name) if name in results.tables else None
+
+
 def _panels(
-    results: Results, name: str, heading: str, table: Table, spread: Table | None, response: bool
+    results: Results,
+    name: str,
+    heading: str,
+    table: Table,
+    spread: Table | None,
+    response: bool,
+    ends: Table | None = None,
 ) -> Figures:
     if not table.values.size:
         return
@@ -54,6 +78,12 @@ def _panels(
             times = time_axis(panel, table.axes["period"])
             if response:
                 zero_line(panel)
+            if ends:
+                before, after = ends.values[shown[place]]
+                panel.plot(0, before, "o", color=INK, markersize=3.5, clip_on=False, label="initial value")
+                panel.plot(
+                    [0, times[-1]], [after, after], "--", color=GREY, linewidth=1, label="terminal value"
+                )
             if spread and shaded is not None:
                 bands(panel, times, shaded[shown[place]], spread.axes["quantile"])
             for number, index in enumerate(np.ndindex(*map(len, lines))):

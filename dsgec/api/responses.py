@@ -1,0 +1,92 @@
+"""`Model.irf`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from dsgec.analysis.rules import cholesky
+from dsgec.api.base import whole_number
+from dsgec.api.choices import (
+    check_size,
+    chosen_variables,
+    listed_variables,
+    option_list,
+    option_place,
+    order_of,
+    places,
+)
+from dsgec.api.uncertainty import Uncertain, summary
+from dsgec.arrays import Array, Indices, Matrix
+from dsgec.errors import DsgecError, note
+from dsgec.io.results import Results
+from dsgec.model.setup import Setup
+from dsgec.phrases import listed
+
+_PERIODS = 40
+
+
+class Responses(Uncertain):
+    def irf(
+        self,
+        *,
+        periods: int | None = None,
+        variables: Sequence[str] | None = None,
+        impulses: Sequence[str] | None = None,
+        relative: bool | None = None,
+        order: int | None = None,
+        draws: int | None = None,
+        seed: int | None = None,
+    ) -> Results:
+        """Responses to each shock in `impulses`, of one standard deviation, as deviations from the steady state.
+
+        Correlated shocks are made orthogonal by a Cholesky factor, in the order of their declaration. `relative`
+        is Dynare's `relative_irf`. With a posterior, the median of `draws` draws, and bands.
+        """
+        setup = self._setup()
+        order = order_of(setup, order)
+        periods = whole_number(setup, "irf", periods, _PERIODS, least=periods is not None) or _PERIODS
+        relative = bool(setup.option("relative_irf") if relative is None else relative)
+        rows, names = chosen_variables(setup, variables)
+        rules = self._rules(setup, draws) if order == 1 else None
+        factor = cholesky(setup.shock_covariance[None]) if rules is None else rules.shock_factor
+        columns = _impulses(setup, impulses, factor)
+        check_size(
+            "the responses", len(factor), max(len(columns) * len(rows), 200), periods,
+            help="ask for fewer periods, variables or draws",
+        )  # fmt: skip
+        sizes = factor[:, :, columns]
+        if relative:
+            sizes = sizes / factor[:, None, columns, columns] * (100 if order == 1 else 0.01)
+        if rules is None:
+            values = _above_first_order(setup, order, sizes[0], periods, seed)[None, :, rows]
+        else:
+            values = rules.responses(rows, sizes, periods)
+        title = f"Responses to a shock of {100 if order == 1 else 0.01}" if relative else "Impulse responses"
+        shocks = [setup.structure.shock_names[column] for column in columns]
+        tables = summary("irf", title, values, shock=shocks, variable=names, period=range(1, periods + 1))
+        return self._results("irf", tables, order=order, **listed_variables(setup, variables))
+
+
+def _impulses(setup: Setup, given: Sequence[str] | None, factor: Array) -> Indices:
+    """The shocks asked for, or all, less those that have no size."""
+    known, where = setup.structure.shock_names, option_place(setup, "irf_shocks", given)
+    asked = option_list(setup, "irf_shocks", given)
+    columns = places(asked or known, known, "shock", where)
+    sized = factor[:, columns, columns].all(axis=0)
+    idle = listed(known[column] for column in columns[~sized])
+    if not sized.any():
+        raise DsgecError(
+            f"there is no impulse to respond to: the variance of {idle} is zero"
+            if idle
+            else "the model has no shock",
+            where or (setup.command.position if setup.command else setup.structure.position),
+            help="give a shock a size, as in `shocks; var e; stderr 0.01; end;`; for known shocks use dsgec foresight",
+        )
+    if asked and idle:
+        note(f"there is no response to {idle}, whose own variance is zero", where)
+    return columns[sized]
+
+
+def _above_first_order(setup: Setup, order: int, impulses: Matrix, periods: int, seed: int | None) -> Array:
+    """Generalised responses, impulses x declared variables x periods, for `impulses` that are shocks x impulses."""
+    raise DsgecError(f"responses at order {order} are not built", help="use --order 1")
