@@ -68,3 +68,8 @@ class Results:
 
     def __repr__(self) -> str:
         return f"<Results of {self.command}: {', '.join(self.keys())}>"
+
+    def _repr_html_(self) -> str:
+        from dsgec.io.notebook import results_html
+
+        return results_html(self)
