@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 
 _SHOWN_WIDTH = 100
 _MUTED: ContextVar[bool] = ContextVar("muted", default=False)
+_RECORD: ContextVar[dict[str, None] | None] = ContextVar("record", default=None)
 
 
 class Position(NamedTuple):
@@ -108,7 +109,20 @@ def note(message: str, *places: Position | None, details: Sequence[str] = (), he
 
 def tell(diagnosis: Diagnosis) -> None:
     if not _MUTED.get():
+        if diagnosis.severity == "warning" and (record := _RECORD.get()) is not None:
+            record[diagnosis.describe()] = None
         warnings.warn(DsgecWarning(diagnosis), stacklevel=3)
+
+
+@contextmanager
+def recording() -> Iterator[Collection[str]]:
+    """The text of each warning so far, once, including those of an enclosing recording."""
+    record = dict(_RECORD.get() or {})
+    token = _RECORD.set(record)
+    try:
+        yield record
+    finally:
+        _RECORD.reset(token)
 
 
 @contextmanager

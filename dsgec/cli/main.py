@@ -16,6 +16,7 @@ from dsgec.version import __version__
 
 # Each is `command` in the module of that name, imported when it is called.
 COMMANDS = {
+    "examples": "List the example models, or copy one here with its data.",
     "solve": "Steady state, roots and decision rule.",
     "irf": "Impulse responses.",
     "moments": "Theoretical moments and variance decompositions.",

@@ -10,10 +10,10 @@ workers nor on where a run was stopped.
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
@@ -21,6 +21,8 @@ from dsgec import progress
 from dsgec.sampling.checkpoint import Checkpoint, Record
 from dsgec.sampling.streams import stream
 from dsgec.sampling.workers import Workers, stop_if_abandoned
+
+Allocate: TypeAlias = Callable[[str, tuple[int, ...], np.dtype], Any]
 
 _SHORTEST_LEG, _LONGEST_LEG = 0.2, 2.0  # seconds between a chain's reports, and so between checkpoints
 
@@ -77,9 +79,11 @@ def run_chains(
     workers: Workers,
     checkpoint: Checkpoint | None = None,
     description: str = "Sampling",
+    allocate: Allocate = lambda name, shape, dtype: np.empty(shape, dtype),
 ) -> Chains:
+    """`allocate` gives the array, or the dataset on disk, that receives the draws of one name."""
     checkpoint = checkpoint or Checkpoint()
-    draws: Record = {}
+    draws = _Draws(schedule, allocate)
     latest = [_restore(checkpoint, chain, schedule, draws) for chain in range(schedule.chains)]
     before, started = sum(leg.done for leg in latest), time.monotonic()
 
@@ -98,11 +102,11 @@ def run_chains(
             legs = [workers.result(future) for future in finished]
             running = (running - finished) | go_on(legs)
             for leg in legs:
-                _store(leg, schedule, draws)
+                draws.store(leg)
                 latest[leg.chain] = leg._replace(rows={})
             checkpoint.save({key: record for leg in legs for key, record in _records(leg, schedule)})
             update(sum(leg.done for leg in latest) - before, _status(latest, schedule))
-    return Chains(draws, [leg.state or {} for leg in latest])
+    return Chains(draws.arrays, [leg.state or {} for leg in latest])
 
 
 def _travel(shared: Any, transition: Transition, schedule: Schedule, leg: _Leg, seconds: float) -> _Leg:
@@ -131,12 +135,18 @@ def _length(rows: Record) -> int:
     return len(next(iter(rows.values()), ()))
 
 
-def _store(leg: _Leg, schedule: Schedule, draws: Record) -> None:
-    end = leg.done - schedule.warmup
-    for name, rows in leg.rows.items():
-        if name not in draws:
-            draws[name] = np.empty((schedule.chains, schedule.draws, *rows.shape[1:]), rows.dtype)
-        draws[name][leg.chain, end - len(rows) : end] = rows
+class _Draws:
+    def __init__(self, schedule: Schedule, allocate: Allocate) -> None:
+        self.schedule, self.allocate = schedule, allocate
+        self.arrays: Record = {}
+
+    def store(self, leg: _Leg) -> None:
+        end = leg.done - self.schedule.warmup
+        for name, rows in leg.rows.items():
+            if name not in self.arrays:
+                shape = (self.schedule.chains, self.schedule.draws, *rows.shape[1:])
+                self.arrays[name] = self.allocate(name, shape, rows.dtype)
+            self.arrays[name][leg.chain, end - len(rows) : end] = rows
 
 
 def _records(leg: _Leg, schedule: Schedule) -> Iterator[tuple[str, Record]]:
@@ -146,7 +156,7 @@ def _records(leg: _Leg, schedule: Schedule) -> Iterator[tuple[str, Record]]:
         yield f"chain {leg.chain} from {leg.done - _length(leg.rows)}", leg.rows
 
 
-def _restore(checkpoint: Checkpoint, chain: int, schedule: Schedule, draws: Record) -> _Leg:
+def _restore(checkpoint: Checkpoint, chain: int, schedule: Schedule, draws: _Draws) -> _Leg:
     place = checkpoint.load(f"chain {chain}")
     if place is None:
         return _Leg(chain, 0, None, {})
@@ -156,7 +166,7 @@ def _restore(checkpoint: Checkpoint, chain: int, schedule: Schedule, draws: Reco
         if not rows:
             raise checkpoint.damaged()
         read += _length(rows)
-        _store(_Leg(chain, read, None, rows), schedule, draws)
+        draws.store(_Leg(chain, read, None, rows))
     state = checkpoint.load(f"chain {chain} state")
     if state is None:
         raise checkpoint.damaged()
