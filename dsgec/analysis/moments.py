@@ -25,7 +25,7 @@ class SecondMoments(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _Process:
+class Process:
     """s_t = motion @ s_{t-1} + push @ u_t and y_t = loading @ s_{t-1} + direct @ u_t, with u_t standard normal."""
 
     motion: Array
@@ -45,7 +45,7 @@ def second_moments(
 
     parts = []
     for piece in rules.pieces(rules.transition[0].size * rules.impact.shape[-1]):
-        process, wanders = _stationary_part(piece, rows, is_unit)
+        process, wanders, _ = stationary_part(piece, rows, is_unit)
         moments = _unfiltered(process, lags) if filter is None else _filtered(process, lags, filter, grid)
         variance = np.where(wanders, 0.0, moments.by_shock.sum(axis=-1))
         constant = variance <= 1e-26 * variance.max(axis=-1, keepdims=True, initial=0.0)
@@ -77,16 +77,17 @@ def lyapunov(motion: Array, noise: Array) -> Array:
     return total
 
 
-def _stationary_part(
+def stationary_part(
     rules: Rules, rows: Indices, is_unit: Callable[[NDArray[Any]], NDArray[np.bool_]]
-) -> tuple[_Process, NDArray[np.bool_]]:
-    """The process without its unit roots, which is right for all but the variables that are marked as having one.
+) -> tuple[Process, NDArray[np.bool_], dict[int, Array]]:
+    """The process without unit roots; the variables that have one, for which it is wrong; by draw, the roots' space.
 
     In a Schur basis with the unit roots first, the other coordinates of the states move on their own.
     """
     impact = rules.impact @ rules.shock_factor
     motion, push, loading = rules.motion.copy(), impact[:, rules.states], rules.transition[:, rows]
     wanders = np.zeros(loading.shape[:2], bool)
+    spaces = {}
     for draw in np.flatnonzero(is_unit(np.linalg.eigvals(motion)).any(axis=-1)):
         from scipy.linalg import schur
 
@@ -94,12 +95,12 @@ def _stationary_part(
         size = abs(loading[draw]).max(axis=1)
         rounding = _LOADING * size + 1e-14 * abs(rules.transition[draw]).max()
         wanders[draw] = abs(loading[draw] @ basis[:, :count]).max(axis=1, initial=0.0) > rounding
-        stable = basis[:, count:] @ basis[:, count:].T
+        spaces[int(draw)], stable = basis[:, :count], basis[:, count:] @ basis[:, count:].T
         motion[draw], push[draw] = stable @ motion[draw] @ stable, stable @ push[draw]
-    return _Process(motion, push, loading, impact[:, rows]), wanders
+    return Process(motion, push, loading, impact[:, rows]), wanders, spaces
 
 
-def _unfiltered(process: _Process, lags: int) -> SecondMoments:
+def _unfiltered(process: Process, lags: int) -> SecondMoments:
     motion, push, loading, direct = process.motion, process.push, process.loading, process.direct
     states, by_shock = np.zeros_like(motion), direct**2
     for shock in np.flatnonzero(push.any(axis=(0, 1))):
@@ -119,7 +120,7 @@ def _unfiltered(process: _Process, lags: int) -> SecondMoments:
     return SecondMoments(covariance, autocovariance, by_shock)
 
 
-def _filtered(process: _Process, lags: int, filter: Filter, grid: int) -> SecondMoments:
+def _filtered(process: Process, lags: int, filter: Filter, grid: int) -> SecondMoments:
     """The spectrum of y is H H*, where H(w) = direct + loading (e^iw - motion)^-1 push."""
     steps = np.arange(grid // 2 + 1)
     frequencies = 2 * np.pi * steps / grid

@@ -61,7 +61,7 @@ class Rules:
         return cholesky(self.shock_covariance)
 
     def propagate(self, rows: Indices, first: Array) -> Iterator[Array]:
-        """Some variables, period after period, when all are `first` (draws x variables x cases) and no shock follows."""
+        """Some variables in each period, when all start at `first` (draws x variables x cases) and no shock follows."""
         loading, states = self.transition[:, rows], first[:, self.states]
         yield first[:, rows]
         while True:

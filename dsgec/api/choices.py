@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from dsgec import limits
 from dsgec.api.base import whole_number
 from dsgec.arrays import Indices
 from dsgec.errors import DsgecError, Position
@@ -67,10 +66,3 @@ def random_shocks(setup: Setup) -> tuple[Indices, list[str]]:
     structure = setup.structure
     names = [name for name in structure.shock_names if name not in structure.deterministic_shocks]
     return places(names, structure.shock_names, "shock"), names
-
-
-def check_size(what: str, *sizes: int, help: str) -> None:
-    if (entries := float(np.prod(sizes, dtype=float))) > limits.RESULT_ENTRIES:
-        raise DsgecError(
-            f"{what} would hold {entries:,.0f} numbers, and the limit is {limits.RESULT_ENTRIES:,}", help=help
-        )

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dsgec.analysis.sizes import check_size
 from dsgec.api.base import ModelBase, whole_number
-from dsgec.api.choices import check_size, chosen_variables
+from dsgec.api.choices import chosen_variables
 from dsgec.errors import DsgecError
 from dsgec.io.results import Results
 from dsgec.io.table import Table

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from dsgec import limits
+from dsgec.analysis.bands import Bands
 from dsgec.analysis.filters import BandPass, Filter, HodrickPrescott
 from dsgec.analysis.moments import SecondMoments, forecast_error_variances, second_moments
 from dsgec.analysis.rules import Rules
+from dsgec.analysis.sizes import check_size
 from dsgec.api.base import whole_number
 from dsgec.api.choices import (
-    check_size,
     chosen_variables,
     listed_variables,
     option_list,
@@ -22,7 +23,7 @@ from dsgec.api.choices import (
     order_of,
     random_shocks,
 )
-from dsgec.api.uncertainty import Uncertain, summary
+from dsgec.api.uncertainty import Uncertain, bands_of
 from dsgec.arrays import Array, Indices
 from dsgec.errors import DsgecError, note
 from dsgec.io.results import Results
@@ -70,8 +71,10 @@ class Moments(Uncertain):
                 f"a unit root leaves {listed(wandering)} without moments",
                 help="use their growth rates, a filter (--hp-filter 1600), or forecast errors (--horizons 4,40)",
             )
-        under = f" ({filter})" if filter else ""
-        tables = summary("mean", "Means", mean, variable=names) | _moment_tables(second, names, under)
+        under, bands = f" ({filter})" if filter else "", bands_of(setup)
+        tables = bands.tables("mean", "Means", mean, variable=names) | _moment_tables(
+            bands, second, names, under
+        )
         tables |= _shares("variance_decomposition", under, setup, rules, names, second.by_shock)
         if steps:
             parts = forecast_error_variances(rules, rows, steps)
@@ -159,15 +162,15 @@ def _second_moments(
     return second_moments(rules, rows, lags, unit_from=unit_from, filter=filter, grid=grid)
 
 
-def _moment_tables(second: SecondMoments, names: list[str], under: str) -> dict[str, Table]:
+def _moment_tables(bands: Bands, second: SecondMoments, names: list[str], under: str) -> dict[str, Table]:
     std = np.sqrt(np.einsum("dvv->dv", second.covariance))
     scale = np.where(std > 0, std, np.nan)[..., None]
     correlation = np.clip(second.covariance / scale / scale.mT, -1, 1)
     lags = range(1, second.autocovariance.shape[-1] + 1)
     return {
-        **summary("std", f"Standard deviations{under}", std, variable=names),
-        **summary("correlation", f"Correlations{under}", correlation, variable=names, other=names),
-        **summary(
+        **bands.tables("std", f"Standard deviations{under}", std, variable=names),
+        **bands.tables("correlation", f"Correlations{under}", correlation, variable=names, other=names),
+        **bands.tables(
             "autocorrelation",
             f"Autocorrelations{under}",
             second.autocovariance / scale**2,
@@ -181,9 +184,9 @@ def _shares(
     name: str, under: str, setup: Setup, rules: Rules, names: list[str], parts: Array, **leading: Labels
 ) -> dict[str, Table]:
     """Percentages of `parts`, which end in variables x shocks; for observables, also with their measurement error."""
-    columns, shocks = random_shocks(setup)
+    (columns, shocks), bands = random_shocks(setup), bands_of(setup)
     title, parts = f"{name.replace('_', ' ').capitalize()}, in percent{under}", parts[..., columns]
-    tables = summary(name, title, _percent(parts), **leading, variable=names, shock=shocks)
+    tables = bands.tables(name, title, _percent(parts), **leading, variable=names, shock=shocks)
     observed = [variable for variable in names if variable in setup.observables]
     errors = np.einsum("doo->do", rules.measurement_covariance)[
         :, list(map(setup.observables.index, observed))
@@ -191,7 +194,7 @@ def _shares(
     if errors.any():
         parts = parts[..., list(map(names.index, observed)), :]
         errors = np.broadcast_to(errors.reshape(len(parts), *[1] * len(leading), -1), parts.shape[:-1])
-        tables |= summary(
+        tables |= bands.tables(
             f"observed_{name}", f"{title}, with measurement error",
             _percent(np.concatenate([parts, errors[..., None]], axis=-1)),
             **leading, variable=observed, shock=[*shocks, "measurement error"],

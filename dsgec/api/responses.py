@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from dsgec.analysis.rules import cholesky
+from dsgec.analysis.sizes import check_size
 from dsgec.api.base import whole_number
 from dsgec.api.choices import (
-    check_size,
     chosen_variables,
     listed_variables,
     option_list,
@@ -15,7 +15,7 @@ from dsgec.api.choices import (
     order_of,
     places,
 )
-from dsgec.api.uncertainty import Uncertain, summary
+from dsgec.api.uncertainty import Uncertain, bands_of
 from dsgec.arrays import Array, Indices, Matrix
 from dsgec.errors import DsgecError, note
 from dsgec.io.results import Results
@@ -63,7 +63,9 @@ class Responses(Uncertain):
             values = rules.responses(rows, sizes, periods)
         title = f"Responses to a shock of {100 if order == 1 else 0.01}" if relative else "Impulse responses"
         shocks = [setup.structure.shock_names[column] for column in columns]
-        tables = summary("irf", title, values, shock=shocks, variable=names, period=range(1, periods + 1))
+        tables = bands_of(setup).tables(
+            "irf", title, values, shock=shocks, variable=names, period=range(1, periods + 1)
+        )
         return self._results("irf", tables, order=order, **listed_variables(setup, variables))
 
 

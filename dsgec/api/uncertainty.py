@@ -1,18 +1,14 @@
-"""From draws to tables: a median, and the quantiles that bound its bands."""
+"""What the analyses with bands start from: the rules at the posterior's draws."""
 
 from __future__ import annotations
 
-import numpy as np
-
+from dsgec.analysis.bands import Bands
 from dsgec.analysis.rules import Rules
 from dsgec.api.base import ModelBase
-from dsgec.arrays import Array
-from dsgec.io.table import Labels, Table
+from dsgec.errors import DsgecError
 from dsgec.model.setup import Setup
 from dsgec.solve.first_order import first_order
 from dsgec.solve.steady import steady_state
-
-QUANTILES = (0.05, 0.16, 0.84, 0.95)
 
 
 class Uncertain(ModelBase):
@@ -21,21 +17,11 @@ class Uncertain(ModelBase):
         return Rules.of(economy, first_order(economy))
 
 
-def summary(name: str, title: str, draws: Array, **axes: Labels) -> dict[str, Table]:
-    """The table of a single draw; of several, their median, and NAME_bands with their quantiles."""
-    if len(draws) == 1:
-        return {name: Table.of(title, draws[0], **axes)}
-    median, *bounds = quantiles(draws, (0.5, *QUANTILES))
-    return {
-        name: Table.of(f"{title}, median", median, **axes),
-        f"{name}_bands": Table.of(f"{title}, quantiles", bounds, quantile=QUANTILES, **axes),
-    }
-
-
-def quantiles(draws: Array, levels: tuple[float, ...]) -> Array:
-    """As `np.quantile` along the first axis, in a fraction of its time: one sort of contiguous rows."""
-    ordered = np.moveaxis(draws, 0, -1).copy()
-    ordered.sort(axis=-1)
-    below, weight = np.divmod(np.array(levels) * (len(draws) - 1), 1)
-    low, high = ordered[..., below.astype(int)], ordered[..., below.astype(int) + 1]
-    return np.moveaxis(np.where(np.isnan(ordered[..., -1:]), np.nan, low + weight * (high - low)), -1, 0)
+def bands_of(setup: Setup, option: str = "mh_conf_sig", default: float = 0.9) -> Bands:
+    """The outer band covers the share that the file's option says."""
+    share = setup.option(option, default)
+    if not (isinstance(share, float) and 0 < share < 1):
+        raise DsgecError(
+            f"{option} must be between 0 and 1, but it is {share}", setup.options[option].position
+        )
+    return Bands.covering(share)
