@@ -24,7 +24,12 @@ _NOT_UTF8 = re.compile("[\udc80-\udcff]")
 
 def read_text(path: Path, place: Position | None = None) -> str:
     """The file with `\\n` line ends and plain spaces. `place` is where the user named it."""
-    raw = read_bytes(path, place)
+    return decode_text(read_bytes(path, place), path, place)
+
+
+def decode_text(raw: bytes, path: Path, place: Position | None = None) -> str:
+    if len(raw) > MOST_BYTES:
+        raise _too_large(path, place, MOST_BYTES)
     text = _decode(raw)
     if "\0" in text:
         raise DsgecError(f"{path} is not a text file", place, help="save it as plain text")
