@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from dsgec.api.foresight import Foresight
+from dsgec.api.likelihood import Likelihood
 from dsgec.api.moments import Moments
 from dsgec.api.responses import Responses
 from dsgec.api.simulation import Simulation
@@ -22,6 +23,7 @@ class Model(
     Moments,
     Foresight,
     Simulation,
+    Likelihood,
 ):
     """A model file, from `dsgec.load`. Each method does the work of the command of the same name."""
 

@@ -22,6 +22,7 @@ COMMANDS = {
     "moments": "Theoretical moments and variance decompositions.",
     "foresight": "The path when all shocks are known in advance.",
     "simulate": "A time path.",
+    "likelihood": "One evaluation, where estimation would start.",
     "compile": "The model, or a solution, as a numpy module.",
 }
 

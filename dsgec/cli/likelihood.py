@@ -1,0 +1,34 @@
+"""`dsgec likelihood`."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import click
+
+from dsgec.cli.options import example, output_options, takes_model
+from dsgec.cli.output import deliver
+from dsgec.phrases import counted
+
+if TYPE_CHECKING:
+    from dsgec import Model
+
+
+@click.command(
+    "likelihood",
+    epilog=example("dsgec likelihood new_keynesian.mod", "dsgec likelihood new_keynesian.mod --first 1966Q1"),
+)
+@takes_model(data=True)
+@output_options
+def command(model: Model) -> None:
+    """Evaluate the likelihood and the prior once, where an estimation would start."""
+    results = model.likelihood()
+    data = results.tables["data"]
+    periods, presample = data.axes["period"], int(results.attributes["presample"])
+    sample = f"Sample: {counted(len(data.axes['variable']), 'series', 'series')}, {periods[0]} to {periods[-1]}"
+    if presample:
+        sample += f", with a presample of {counted(presample, 'period')}"
+    densities = [results.tables[name] for name in ("log_likelihood", "log_prior", "log_posterior")]
+    lines = [f"{table.title:<15}{table.values:14.4f}" for table in densities if not math.isnan(table.values)]
+    deliver(results, ["start", sample, "\n".join(lines)])
