@@ -32,3 +32,11 @@ RESULT_ENTRIES = 200_000_000  # of one array of responses, paths or draws
 KEPT_NUMBERS = 2_000_000_000  # chains x draws x (parameters + 2), at 8 bytes each
 CHAINS = 1_000
 STAGES = 100_000
+
+# Nonlinear solutions
+ORDER = 5
+QUADRATURE_NODES = 100_000  # of one expectation
+TREE_NUMBERS = 200_000_000  # that exact perturbation-plus holds for one period
+PLUS_SECONDS = 86_400  # that a run of perturbation-plus is estimated to take
+GRID_POINTS = 6_000  # of a Chebyshev or Smolyak grid; one of splines may have 20 times as many
+PRUNED_STATES = 4_000  # products of states, for moments in closed form
