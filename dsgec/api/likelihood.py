@@ -25,7 +25,10 @@ class Likelihood(ModelBase):
             "log_prior": Table.of("Log prior", log_prior),
             "log_posterior": Table.of("Log posterior", log_likelihood + log_prior),
             "start": Table.of(
-                "Evaluated at", np.column_stack(list(columns.values())), parameter=priors.names, statistic=list(columns)
+                "Evaluated at",
+                np.column_stack(list(columns.values())),
+                parameter=priors.names,
+                statistic=list(columns),
             ),
             "data": observations.table(),
         }

@@ -26,7 +26,9 @@ def command(model: Model) -> None:
     results = model.likelihood()
     data = results.tables["data"]
     periods, presample = data.axes["period"], int(results.attributes["presample"])
-    sample = f"Sample: {counted(len(data.axes['variable']), 'series', 'series')}, {periods[0]} to {periods[-1]}"
+    sample = (
+        f"Sample: {counted(len(data.axes['variable']), 'series', 'series')}, {periods[0]} to {periods[-1]}"
+    )
     if presample:
         sample += f", with a presample of {counted(presample, 'period')}"
     densities = [results.tables[name] for name in ("log_likelihood", "log_prior", "log_posterior")]

@@ -1,7 +1,7 @@
 """Compiling kernels with numba, once per installation.
 
 numba's own cache looks only at the file of the function itself, so it serves stale code when a function that
-it calls has changed, and it fails on a damaged entry. This one is keyed by the text of every kernel.
+it calls has changed, and it fails on a damaged entry. This one is keyed by the text of all it imports.
 """
 
 from __future__ import annotations
@@ -9,6 +9,7 @@ from __future__ import annotations
 import hashlib
 import inspect
 import pickle
+import re
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -86,7 +87,7 @@ class _Cache(NullCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._name = function.__name__
-        self._source = (function.__module__, function.__qualname__, _digest(Path(inspect.getfile(function))))
+        self._source = (function.__module__, function.__qualname__, _digests(Path(inspect.getfile(function))))
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         path = self._path(sig, target_context.codegen())
@@ -107,7 +108,7 @@ class _Cache(NullCache):
             partial.write_bytes(_seal(path, content) + content)
 
     def _path(self, sig: Any, codegen: Any) -> Path:
-        versions = (sys.version, numba.__version__, llvmlite.__version__, _kernel_sources())
+        versions = (sys.version, numba.__version__, llvmlite.__version__)
         facts = (self._source, str(sig), codegen.magic_tuple(), numba.config.BOUNDSCHECK, versions)
         key = hashlib.sha256(repr(facts).encode("utf-8")).hexdigest()[:32]
         return cache_folder() / "kernels" / f"{self._name}-{key}.bin"
@@ -117,10 +118,14 @@ def _seal(path: Path, content: bytes) -> bytes:
     return hashlib.sha256(path.name.encode("utf-8") + content).digest()
 
 
-def _digest(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()
-
-
 @cache
-def _kernel_sources() -> tuple[str, ...]:
-    return tuple(_digest(path) for path in sorted(Path(__file__).parent.glob("*.py")))
+def _digests(source: Path) -> list[str]:
+    """Of a file, and of each file of this package that it imports, directly or not."""
+    found, waiting = {}, [source]
+    while waiting:
+        if (path := waiting.pop()) not in found and path.exists():
+            text = path.read_bytes()
+            found[path] = hashlib.sha256(text).hexdigest()
+            for name in re.findall(rb"(?:from|import) dsgec\.kernels(?:\.(\w+))?", text):
+                waiting += Path(__file__).parent.glob(f"{name.decode('ascii') or '*'}.py")
+    return sorted(found.values())
