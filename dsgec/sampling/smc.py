@@ -54,7 +54,7 @@ class Swarm:
     rows: Matrix  # one for each particle: the parameters, the log likelihood and the log prior
     log_weights: Vector  # with weights that sum to one
     log_evidence: float
-    solved: float  # the share of prior draws that had a likelihood
+    solved: float  # the prior's mass within the bounds that has a likelihood
     scale: float
     independent: float  # the share of proposals that ignore where a particle is
     history: Matrix  # stages x HISTORY
@@ -121,8 +121,8 @@ def _from_prior(workers: Workers, tempering: Tempering, seed: int, run: int) -> 
             kept += [rows for rows, _ in drawn]
             found, groups = sum(map(len, kept)), batch.stop
             update(min(found, wanted), "")
-    solved = found / (groups * _GROUP)
-    log_evidence = drawn[0][1] + math.log(solved)
+    log_evidence = drawn[0][1] + math.log(found / (groups * _GROUP))
+    solved = math.exp(log_evidence)
     equal, history = np.full(wanted, -math.log(wanted)), np.empty((0, len(HISTORY)))
     return Swarm(np.concatenate(kept)[:wanted], equal, log_evidence, solved, tempering.scale, 0.05, history)
 

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from dsgec.errors import DsgecError
+
 DEFAULT_SEED = 0
 
 
@@ -9,3 +11,9 @@ def stream(seed: int, *place: int | str) -> np.random.Generator:
     """The generator of one place in a run, such as `stream(seed, "chain", 1, 400)`. All are independent."""
     key = [int.from_bytes(part.encode("ascii")) if isinstance(part, str) else part for part in place]
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
+
+
+def checked_seed(seed: int | None) -> int:
+    if seed is not None and (not isinstance(seed, int | np.integer) or seed < 0):
+        raise DsgecError(f"seed must be a whole number, 0 or more, but it is {seed}")
+    return DEFAULT_SEED if seed is None else int(seed)

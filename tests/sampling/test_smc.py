@@ -1,5 +1,6 @@
 """Sequential Monte Carlo and the harmonic mean, on posteriors known by quadrature."""
 
+import math
 from contextlib import nullcontext
 
 import numpy as np
@@ -59,7 +60,7 @@ def test_the_evidence_and_the_weights_of_two_peaks(exact, tempering):
     swarm = swarm_of(tempering)
     assert swarm.log_evidence == pytest.approx(exact[0], abs=0.15)
     assert np.mean(swarm.rows[:, 0] < 0) == pytest.approx(exact[1], abs=0.05)
-    assert swarm.solved == pytest.approx(0.7, abs=0.02)
+    assert swarm.solved == pytest.approx(0.35, abs=0.01)
     if tempering.stages:
         assert swarm.history[:, 0] == pytest.approx((np.arange(1, 31) / 30) ** 3)
 
@@ -96,17 +97,20 @@ def test_systematic_resampling_rounds_each_expected_count():
         assert np.all(np.abs(counts - 50 * weights) < 1) and not counts[weights == 0].any()
 
 
-def test_the_harmonic_mean_allows_for_an_edge_through_the_posterior():
-    class Half(TwoPeaks):
+def test_the_harmonic_mean_allows_for_a_hole_in_the_posterior():
+    class Holed:
         def evaluate_many(self, thetas):
             x, y = thetas.T
-            return np.where(x > 0, 5.0, -np.inf), np.log(normal(x, 0, 3) * 2 * y), None
+            return np.where(abs(x) > 1, 5.0, -np.inf), np.log(normal(x, 0, 3) * 2 * y), None
 
     rng = np.random.default_rng(0)
-    thetas = np.column_stack([np.abs(rng.normal(0, 3, 20_000)), np.sqrt(rng.random(20_000))])
-    rows = np.column_stack([thetas, *Half().evaluate_many(thetas)[:2]]).reshape(2, -1, 4)
-    with open_workers(Half(), 1) as workers:
-        assert harmonic_mean(workers, COORDINATES, rows, 0) == pytest.approx(5 + np.log(0.5), abs=0.02)
+    x = rng.normal(0, 3, 100_000)
+    thetas = np.column_stack([x[abs(x) > 1][:60_000], np.sqrt(rng.random(60_000))])
+    rows = np.column_stack([thetas, *Holed().evaluate_many(thetas)[:2]]).reshape(2, -1, 4)
+    with open_workers(Holed(), 1) as workers:
+        estimates = [harmonic_mean(workers, COORDINATES, rows[:, seed::10], seed) for seed in range(10)]
+        # The hole takes about 40% of the weighting density, so ignoring it would be off by 0.5.
+        assert np.mean(estimates) == pytest.approx(5 + np.log(math.erfc(1 / 3 / 2**0.5)), abs=0.03)
         assert np.isnan(harmonic_mean(workers, COORDINATES, rows[:, :5], 0))
         assert np.isnan(harmonic_mean(workers, COORDINATES, rows * 0 + 0.5, 0))
 
