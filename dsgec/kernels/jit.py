@@ -19,10 +19,12 @@ from typing import Any, TypeVar, cast
 
 import llvmlite
 import numba
-from numba.core import serialize, types
+from numba.core import compiler, serialize, types
 from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
-from numba.core.registry import CPUDispatcher
+from numba.core.codegen import JITCodeLibrary
+from numba.core.registry import CPUDispatcher, cpu_target
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin
 
 from dsgec import progress
 from dsgec.errors import DsgecError
@@ -40,17 +42,54 @@ def jit(function: F) -> F:
 
     What it calls must be in its own file or in this package.
     """
-    return _dispatcher(function, cached=True, no_cfunc_wrapper=True)
+    return _dispatcher(function, no_cfunc_wrapper=True)
 
 
 def stage(function: F) -> F:
     """A kernel that takes one `Record`, allocates nothing and returns a `Reason`; see `kernels.stages`."""
-    return _dispatcher(function, cached=True, _nrt=False, no_cpython_wrapper=True)
+    return _dispatcher(function, _nrt=False, no_cpython_wrapper=True)
 
 
 def inner(function: F) -> F:
-    """A function that only kernels call, and that allocates nothing."""
-    return _dispatcher(function, cached=False, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    """A function that only kernels call, with positional arguments, and that allocates nothing.
+
+    numba would optimise it and make machine code of it, and then do both again for each of its callers, which is
+    two thirds of the wait. Here that happens once, in the kernel at the top.
+    """
+
+    @cache
+    def lowered(arguments: tuple[Any, ...]) -> Any:
+        flags = compiler.Flags()
+        flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+        flags.nrt, flags.error_model = False, "numpy"
+        typing, target = cpu_target.typing_context, cpu_target.target_context
+        library = _Part(target.codegen(), function.__name__)
+        return compiler.compile_extra(typing, target, function, arguments, None, flags, {}, library)
+
+    class Typing(AbstractTemplate):
+        key = function
+
+        def generic(self, args: Any, kws: Any) -> Any:
+            return None if kws else lowered(tuple(map(types.unliteral, args))).signature
+
+    @lower_builtin(function, types.VarArg(types.Any))
+    def call(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        result = lowered(signature.args)
+        context.add_linking_libs([result.library])
+        return context.call_internal(builder, result.fndesc, signature, args)
+
+    infer_global(function, types.Function(Typing))
+    return function
+
+
+class _Part(JITCodeLibrary):
+    """Code that is only ever linked into other code."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
 
 
 def address_of(kernel: Any, record_type: Any) -> int:
@@ -62,24 +101,17 @@ def address_of(kernel: Any, record_type: Any) -> int:
     return int(result.library.get_pointer_to_function(result.fndesc.llvm_cfunc_wrapper_name))
 
 
-def _dispatcher(function: F, cached: bool, **options: bool) -> F:
-    dispatcher = _Dispatcher(function, targetoptions={**_OPTIONS, **options})
-    if cached:
-        dispatcher._cache = _Cache(function)
-        compile_now = dispatcher._compiler.compile
+def _dispatcher(function: F, **options: bool) -> F:
+    dispatcher = CPUDispatcher(function, targetoptions={**_OPTIONS, **options})
+    dispatcher._cache = _Cache(function)
+    compile_now = dispatcher._compiler.compile
 
-        def announced(*arguments: Any) -> Any:
-            with progress.task(f"Compiling {function.__name__.strip('_')}, once per installation"):
-                return compile_now(*arguments)
+    def announced(*arguments: Any) -> Any:
+        with progress.task(f"Compiling {function.__name__.strip('_').replace('_', ' ')}, once per installation"):
+            return compile_now(*arguments)
 
-        dispatcher._compiler.compile = announced
+    dispatcher._compiler.compile = announced
     return cast(F, dispatcher)
-
-
-class _Dispatcher(CPUDispatcher):
-    def compile(self, sig: Any) -> Any:
-        """One version serves every constant that a caller passes."""
-        return super().compile(tuple(map(types.unliteral, sig)) if isinstance(sig, tuple) else sig)
 
 
 class _Cache(NullCache):
@@ -98,7 +130,7 @@ class _Cache(NullCache):
         if content[:_SEAL_BYTES] != _seal(path, content[_SEAL_BYTES:]):
             return None
         target_context.refresh()
-        return CompileResult._rebuild(target_context, *pickle.loads(content[_SEAL_BYTES:]))
+        return compiler.CompileResult._rebuild(target_context, *pickle.loads(content[_SEAL_BYTES:]))
 
     def save_overload(self, sig: Any, cres: Any) -> None:
         if cres.library.has_dynamic_globals:  # addresses that hold in this process alone
