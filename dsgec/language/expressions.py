@@ -39,6 +39,8 @@ Expression: TypeAlias = Number | Name | Apply
 
 COMPARISONS = ("<", ">", "<=", ">=", "==", "!=")
 _PRECEDENCE = {"==": 0, "!=": 0, "<": 1, ">": 1, "<=": 1, ">=": 1, "+": 2, "*": 3, "/": 3, "neg": 4, "^": 5}
+_PRECEDENCE |= {"or": -3, "and": -2, "not": -1}  # in the conditions of regimes
+OPERATORS = frozenset(_PRECEDENCE)
 
 
 def nodes(expression: Expression) -> Iterator[Expression]:
@@ -56,6 +58,25 @@ def nodes(expression: Expression) -> Iterator[Expression]:
 
 def names(expression: Expression) -> Iterator[Name]:
     return (node for node in nodes(expression) if isinstance(node, Name))
+
+
+def extent(expression: Expression, known: dict[Expression, tuple[int, int]] | None = None) -> tuple[int, int]:
+    """How deep operations are nested, and how many there are with shared subtrees written out."""
+    known = {} if known is None else known
+    waiting = [expression] if isinstance(expression, Apply) else []
+    while waiting:
+        node = waiting.pop()
+        if node in known:
+            continue
+        inner = [operand for operand in node.operands if isinstance(operand, Apply)]
+        if fresh := [operand for operand in inner if operand not in known]:
+            waiting += [node, *fresh]
+            continue
+        depth, size = 0, max(1, len(node.operands) - 1)
+        for operand in inner:
+            depth, size = max(depth, known[operand][0]), size + known[operand][1]
+        known[node] = depth + 1, size
+    return known.get(expression, (0, 0))
 
 
 def rewrite(expression: Expression, rule: Callable[[Expression], Expression | None]) -> Expression:
@@ -78,7 +99,7 @@ def rewrite(expression: Expression, rule: Callable[[Expression], Expression | No
     return visit(expression)
 
 
-def render(expression: Expression, outer: int = 0) -> str:
+def render(expression: Expression, outer: int = -3) -> str:
     """The expression in the model language. `outer` is the weakest operator that needs no brackets."""
     if isinstance(expression, Name):
         return f"{expression.name}({expression.shift:+d})" if expression.shift else expression.name
@@ -93,6 +114,8 @@ def render(expression: Expression, outer: int = 0) -> str:
     level = _PRECEDENCE[operator]
     if operator == "neg":
         text = "-" + render(operands[0], level + 1)
+    elif operator == "not":
+        text = "not " + render(operands[0], level)
     else:
         text = render(operands[0], level + (operator == "^"))
         for operand in operands[1:]:

@@ -5,21 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import Literal
 
 from dsgec.arrays import Matrix
-from dsgec.errors import Position
+from dsgec.errors import Diagnosis, DsgecError, Position
 from dsgec.language.expressions import Expression
+from dsgec.language.statements import Option as Option
+from dsgec.language.statements import OptionValue as OptionValue
 from dsgec.model.structure import Structure
-
-# A flag is True, a whole number an int, a date or a file's name a str, and [1 4:6] is (1, 4, 5, 6).
-OptionValue: TypeAlias = bool | int | float | str | tuple["OptionValue", ...]
-
-
-@dataclass(frozen=True)
-class Option:
-    value: OptionValue
-    position: Position
 
 
 @dataclass(frozen=True)
@@ -71,11 +64,24 @@ class Scenario:
 
 @dataclass(frozen=True)
 class DiscreteShock:
-    """Shocks that together take one of finitely many values."""
+    """Shocks that together take one of finitely many values, or variables that follow a Markov chain.
+
+    The nodes of shocks are deviations from their steady state, with mean zero. Those of a chain are levels;
+    its variables also have equations, which are what perturbation uses.
+    """
 
     names: tuple[str, ...]
     nodes: Matrix  # states x names
     probabilities: Matrix  # one row of weights, or a Markov chain's states x states
+    position: Position
+
+
+@dataclass(frozen=True)
+class HomotopyStep:
+    """A parameter or shock that moves from `start` to its present value while the steady state is followed."""
+
+    name: str
+    start: float
     position: Position
 
 
@@ -103,7 +109,19 @@ class Setup:
     # By the name of the block ("default" if it has none), then by the group's label: its shocks.
     shock_groups: Mapping[str, Mapping[str, tuple[str, ...]]] = field(default_factory=dict)
     forecast_paths: tuple[KnownShock, ...] = ()  # conditional_forecast_paths; the names are variables
-    pinned: frozenset[str] = frozenset()  # the parameters that --set holds fixed
+    pinned: frozenset[str] = frozenset()  # the parameters and each `stderr_NAME` that --set holds fixed
+    # Whether a `steady;` is still to be carried out: `values` are then the guess, not yet the steady state.
+    steadied: bool = False
+    homotopy: tuple[HomotopyStep, ...] = ()  # the way to that steady state, under `homotopy_mode`
+    # The pairs of shocks, or of observables, that were given as correlations, in the order of their matrix.
+    # When a standard error is estimated these correlations hold; for any other pair the covariance holds.
+    correlations: Mapping[tuple[str, str], float] = field(default_factory=dict)
+    obstacles: tuple[Diagnosis, ...] = ()  # why `command` cannot be carried out as written
 
     def option(self, name: str, default: OptionValue | None = None) -> OptionValue | None:
         return self.options[name].value if name in self.options else default
+
+    def check_command(self) -> None:
+        """Stop if the command, or an option in force for it, is not built. The model itself is unaffected."""
+        if self.obstacles:
+            raise DsgecError.of(self.obstacles)

@@ -49,6 +49,16 @@ class Targets:
     position: Position
 
 
+@dataclass(frozen=True)
+class Sunspots:
+    """Shocks to beliefs, which act only under indeterminacy."""
+
+    names: tuple[str, ...]  # the last of `Structure.shocks`; they appear in no equation
+    # The matrix M by sunspot and fundamental shock, in parameters and constants. An entry left out is zero.
+    loadings: Mapping[tuple[str, str], Expression]
+    position: Position
+
+
 @dataclass(frozen=True, eq=False)
 class Structure:
     """A checked model: every name is declared, and there are as many equations as variables.
@@ -62,7 +72,7 @@ class Structure:
     name: str  # the file's name without its ending
     position: Position  # of the first model block
     variables: tuple[Symbol, ...]
-    shocks: tuple[Symbol, ...]  # varexo, then varexo_det
+    shocks: tuple[Symbol, ...]  # varexo, then varexo_det, then sunspots
     parameters: tuple[Symbol, ...]
     constants: tuple[Assignment, ...]  # each may use those before it
     equations: tuple[Equation, ...]
@@ -76,6 +86,10 @@ class Structure:
     # The exact solution: assignments to variables and temporaries, in lagged variables, current shocks,
     # parameters and names assigned earlier. The timing is that of `equations`.
     closed_form: tuple[Assignment, ...] | None = None
+    sunspots: Sunspots | None = None
+    # Named conditions in parameters, constants and the names `determinate` and `indeterminate` (1 or 0), with
+    # the operators "and", "or" and "not".
+    regimes: tuple[Assignment, ...] = ()
 
     @cached_property
     def variable_names(self) -> tuple[str, ...]:
