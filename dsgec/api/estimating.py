@@ -38,7 +38,6 @@ class Estimating(ModelBase):
         from dsgec.estimation.posterior import Posterior
         from dsgec.sampling.checkpoint import checkpointed
         from dsgec.sampling.keeping import check_writable, keep
-        from dsgec.sampling.streams import checked_seed
         from dsgec.sampling.workers import open_workers
 
         path = (
@@ -47,7 +46,7 @@ class Estimating(ModelBase):
         with recording() as warned:
             posterior = Posterior.of(self._setup("estimation"), self._data)
             choices = Choices(draws, chains, particles, stages, bend, blocks, mutations)
-            estimation = Estimation.of(posterior, sampler, choices, checked_seed(seed))
+            estimation = Estimation.of(posterior, sampler, choices, seed)
             count = whole(("workers", workers, None), 0, 1, 4096)
             if path:
                 check_writable(path)

@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from dsgec.api.estimating import Estimating
 from dsgec.api.foresight import Foresight
 from dsgec.api.likelihood import Likelihood
 from dsgec.api.moments import Moments
@@ -24,6 +25,7 @@ class Model(
     Foresight,
     Simulation,
     Likelihood,
+    Estimating,
 ):
     """A model file, from `dsgec.load`. Each method does the work of the command of the same name."""
 

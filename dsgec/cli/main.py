@@ -22,8 +22,10 @@ COMMANDS = {
     "moments": "Theoretical moments and variance decompositions.",
     "foresight": "The path when all shocks are known in advance.",
     "simulate": "A time path.",
+    "estimate": "The mode, the posterior and the evidence.",
     "likelihood": "One evaluation, where estimation would start.",
     "compile": "The model, or a solution, as a numpy module.",
+    "var": "VARs on data alone: fit, proxy, tvp, breaks.",
 }
 
 

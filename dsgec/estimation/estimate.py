@@ -17,6 +17,7 @@ from dsgec.estimation.samplers import Job, Sampled, Sampler, chosen_name, planne
 from dsgec.io.table import Table
 from dsgec.sampling.checkpoint import Checkpoint, digest
 from dsgec.sampling.diagnostics import STATISTICS, summarise, warn_unless_converged
+from dsgec.sampling.streams import DEFAULT_SEED, checked_seed
 from dsgec.sampling.workers import Workers
 
 
@@ -31,8 +32,11 @@ class Estimation:
     probability: float  # of the intervals
 
     @classmethod
-    def of(cls, posterior: Posterior, name: str | None, choices: Choices, seed: int) -> Estimation:
+    def of(cls, posterior: Posterior, name: str | None, choices: Choices, seed: int | None) -> Estimation:
         setup = posterior.setup
+        if "dsge_var" in setup.options:
+            raise DsgecError("dsgec does not estimate a DSGE-VAR", setup.options["dsge_var"].position)
+        seed = checked_seed(whole(in_file(setup, "seed"), DEFAULT_SEED, 0) if seed is None else seed)
         if not posterior.names:
             raise DsgecError(
                 "there is nothing to estimate",

@@ -9,13 +9,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dsgec import limits
-from dsgec.errors import DsgecError, note
+from dsgec.errors import note
 from dsgec.estimation.choices import Choices, in_file, positive, real, refuse_too_many, share, whole
 from dsgec.estimation.mode import coordinates_of
 from dsgec.estimation.samplers import Job, Sampled
 from dsgec.io.table import Table
-from dsgec.model.setup import Setup
-from dsgec.phrases import listed
 from dsgec.sampling.chains import Schedule, run_chains
 from dsgec.sampling.evidence import harmonic_mean
 from dsgec.sampling.metropolis import Metropolis
@@ -78,7 +76,10 @@ def _planned(posterior: Posterior, choices: Choices, walk_share: float) -> Metro
     choices.refuse_all_but(
         ("draws", "chains"), "a Metropolis sampler", help="for particles, add --sampler smc"
     )
-    _check_options(setup)
+    if "posterior_sampler_options" in setup.options:
+        note(
+            "posterior_sampler_options is passed over: the warm-up fits the proposal, and the posterior is the same"
+        )
     chains = whole(choices.argument("chains", in_file(setup, "mh_nblocks")), 2, 1, limits.CHAINS)
     dropped = real(in_file(setup, "mh_drop"), 0.5, lambda value: 0 <= value < 1, "0 or more, and below 1")
     if choices.draws is None:
@@ -103,15 +104,3 @@ def _planned(posterior: Posterior, choices: Choices, walk_share: float) -> Metro
             in_file(setup, "mh_init_scale"), 2 * scale if "mh_jscale" in setup.options else 1.0
         ),
     )
-
-
-def _check_options(setup: Setup) -> None:
-    for name in ("load_mh_file", "mh_initialize_from_previous_mcmc"):
-        if name in setup.options:
-            raise DsgecError(
-                f"{name} is not supported: dsgec does not read Dynare's chains",
-                setup.options[name].position,
-                help="remove it; --resume goes on with an unfinished run, and --posterior starts from a finished one",
-            )
-    if passed := [n for n in ("mcmc_jumping_covariance", "posterior_sampler_options") if n in setup.options]:
-        note(f"{listed(passed)} passed over: the warm-up fits the proposal, and the posterior is the same")

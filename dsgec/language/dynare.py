@@ -251,7 +251,10 @@ OPTIONS: dict[str, dict[str, Treatment]] = {
         **_supported("mh_replic forecast", "count"),
         **_supported("mh_nblocks sub_draws dsge_varlag", "positive"),
         **_supported("mh_drop mh_jscale mh_conf_sig conf_sig prior_trunc", "number"),
-        **_supported("posterior_sampling_method", "text", ("random_walk_metropolis_hastings", "hssmc")),
+        **_supported("mh_init_scale mh_tune_guess", "number"),
+        **_supported("mh_tune_jscale", "weight"),
+        **_supported("mh_recover", "flag"),
+        **_supported("posterior_sampling_method", "text"),
         **_supported("posterior_sampler_options"),
         **_supported("dsge_var", "weight"),
         **_supported("bayesian_irf moments_varendo consider_all_endogenous consider_only_observed", "flag"),
@@ -263,12 +266,12 @@ OPTIONS: dict[str, dict[str, Treatment]] = {
         **_passed(
             "optim silent_optimizer additional_optimizer_steps huge_number cova_compute "
             "use_penalized_objective_for_hessian analytic_derivation analytic_derivation_mode "
-            "mcmc_jumping_covariance mh_init_scale mh_init_scale_factor mh_tune_jscale mh_tune_guess "
+            "mcmc_jumping_covariance mh_init_scale_factor "
             "mh_posterior_mode_estimation no_init_estimation_check_first_obs posterior_max_subsample_draws",
             _METHOD,
         ),
         **_passed(
-            "load_mh_file mh_recover load_results_after_load_mh mh_initialize_from_previous_mcmc "
+            "load_mh_file load_results_after_load_mh mh_initialize_from_previous_mcmc "
             "mh_initialize_from_previous_mcmc_directory mh_initialize_from_previous_mcmc_record "
             "mh_initialize_from_previous_mcmc_prior",
             "Dynare's own draws are not read; --resume continues a run",
