@@ -2,7 +2,7 @@
 
 # The model language
 STATEMENT_TOKENS = 2_000_000  # names, numbers and signs in the whole model, after macros
-EXPRESSION_DEPTH = 100  # operations inside one another, with `#` locals written out
+EXPRESSION_DEPTH = 200  # operations inside one another, with `#` locals written out
 EQUATION_SIZE = 1_000_000  # operations in one equation, with `#` locals written out
 LEAD_OR_LAG = 1_000  # periods
 VARIABLES = 20_000  # with one more for each period of a lead or lag beyond the first
@@ -40,3 +40,9 @@ TREE_NUMBERS = 200_000_000  # that exact perturbation-plus holds for one period
 PLUS_SECONDS = 86_400  # that a run of perturbation-plus is estimated to take
 GRID_POINTS = 6_000  # of a Chebyshev or Smolyak grid; one of splines may have 20 times as many
 PRUNED_STATES = 4_000  # products of states, for moments in closed form
+
+# VARs
+VAR_REGRESSORS = 2_000  # of one equation
+DRIFTING_COEFFICIENTS = 400
+PRIOR_GRID = 200
+BREAK_PERIODS = 5_000

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from dsgec.arrays import Matrix
-from dsgec.errors import Diagnosis, DsgecError, Position
+from dsgec.errors import Diagnosis, DsgecError, Position, warn
 from dsgec.language.expressions import Expression, Name
 from dsgec.language.statements import Block, Clause, CovarianceMatrix
 from dsgec.model.calibration import Calibration, NoValue
@@ -185,9 +185,14 @@ class Shocks:
         if not (pair[0] == pair[1] and pair[0] in self._pinned):
             self.gaps[pair] = why
 
-    def check(self) -> None:
-        """Stop unless the covariances could be those of random variables."""
+    def check(self, estimated: Collection[str]) -> None:
+        """Stop unless the covariances could be those of random variables. `estimated` have no size yet."""
         crossed = [pair for pair, value in self._entries.items() if value and pair[0] != pair[1]]
+        crossed = [pair for pair in crossed if not any(name in estimated for name in pair)]
+        for pair in [pair for pair in crossed if not self._scale(pair)]:
+            crossed.remove(pair)
+            message = f"{listed(pair)} have a covariance, though one of them has no variance"
+            warn(message, self._places[pair], help="give both a stderr, or take the covariance out")
         names = [*dict.fromkeys(name for pair in crossed for name in pair)]
         if not names:
             return

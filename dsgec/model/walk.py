@@ -214,7 +214,7 @@ class Walk(Iterator[Setup]):
         """Stop unless the model has every value that it needs, and say what was passed over."""
         if gaps := self._gaps(setup):
             raise DsgecError.of(gaps)
-        self._shocks.check()
+        self._shocks.check({name for line in setup.estimated for name in line.names})
         self._program.trends.check_balanced(setup.parameters, self._structure.constants)
         for name, place in self._calibration.shadowed(self._program.needed):
             advice = "a line that starts with MATLAB code is MATLAB to its end: start a new line for the assignment"
