@@ -68,6 +68,11 @@ def locate(path: Path, place: Position | None = None) -> Path:
     raise unreadable(path, FileNotFoundError(), place)
 
 
+def fold(name: str) -> str:
+    """What `Real GDP` and `real_gdp` have in common."""
+    return "_".join(name.lower().split())
+
+
 def match_columns(
     wanted: Sequence[str], present: Sequence[str], source: str, place: Position | None = None
 ) -> list[int]:
@@ -76,11 +81,9 @@ def match_columns(
     folded: dict[str, list[int]] = {}
     asked = set(wanted)
     for column, name in enumerate(present):
-        (exact.setdefault(name, []) if name in asked else folded.setdefault(name.lower(), [])).append(column)
-    inexact = [name.lower() for name in asked if name not in exact]
-    found = [
-        exact.get(n) or (folded.get(n.lower(), []) if inexact.count(n.lower()) == 1 else []) for n in wanted
-    ]
+        (exact.setdefault(name, []) if name in asked else folded.setdefault(fold(name), [])).append(column)
+    inexact = [fold(name) for name in asked if name not in exact]
+    found = [exact.get(n) or (folded.get(fold(n), []) if inexact.count(fold(n)) == 1 else []) for n in wanted]
     if missing := [name for name, columns in zip(wanted, found, strict=True) if not columns]:
         raise DsgecError(
             f"{source} has no column {listed(missing, conjunction='or')}",

@@ -22,6 +22,7 @@ _SPACES = " "
 _DELIMITERS = ("\t", ";", ",", "|", _SPACES)
 _SAMPLE_LINES = 80
 _MOST_UNPACKED = 1_000_000_000
+_SHEET = re.compile(r"xl/worksheets/[^/]*\.xml")
 _FILLED_CELL = re.compile(rb' r="([A-Z]{1,3})(\d+)"[^<>/]*>')
 
 
@@ -107,7 +108,7 @@ def sheet_grids(
     rows, columns = _area(cell_range, place)
     try:
         _check_extent(raw, path, place)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
+        book = CalamineWorkbook.from_filelike(io.BytesIO(_showing_errors(raw)))
         for name in (
             book.sheet_names if sheet is None else [_sheet_name(book.sheet_names, sheet, path, place)]
         ):
@@ -134,7 +135,7 @@ def _check_extent(raw: bytes, path: Path, place: Position | None) -> None:
         if sum(member.file_size for member in archive.infolist()) > _MOST_UNPACKED:
             _check_cells(limits.DATA_CELLS + 1, path, place)
         for name in archive.namelist():
-            if re.fullmatch(r"xl/worksheets/[^/]*\.xml", name):
+            if _SHEET.fullmatch(name):
                 letters, height = set(), 0
                 for cell in _FILLED_CELL.finditer(archive.read(name)):
                     letters.add(cell[1])
@@ -142,6 +143,23 @@ def _check_extent(raw: bytes, path: Path, place: Position | None) -> None:
                 _check_cells(
                     height * max((_column(word.decode()) for word in letters), default=0), path, place
                 )
+
+
+def _showing_errors(raw: bytes) -> bytes:
+    """The workbook with cells such as #DIV/0! marked as text. The reader would give them as empty."""
+    if not raw.startswith(b"PK"):
+        return raw
+    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+        faulty = [
+            name for name in archive.namelist() if _SHEET.fullmatch(name) and b' t="e"' in archive.read(name)
+        ]
+        if not faulty:
+            return raw
+        with zipfile.ZipFile(copy := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as changed:
+            for name in archive.namelist():
+                content = archive.read(name)
+                changed.writestr(name, content.replace(b' t="e"', b' t="str"') if name in faulty else content)
+    return copy.getvalue()
 
 
 def _column(letters: str) -> int:

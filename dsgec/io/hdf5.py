@@ -8,6 +8,7 @@ import math
 import mmap
 import zlib
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -35,11 +36,28 @@ def write_results(results: Results, path: Path) -> None:
 
     Tables are copied a block at a time, so one that is mapped from disk (`numpy.memmap`) is never all in memory.
     """
+    check_replaceable(Path(path))
     with replacing(Path(path), keep=_must_be_kept) as partial, _Patient(partial, "w+") as raw:
-        with h5py.File(raw, "w", track_order=True) as file:
-            _write(results, file)
-        if raw.failure:
-            raise raw.failure
+        try:
+            with h5py.File(raw, "w", track_order=True) as file:
+                _write(results, file)
+        finally:
+            if raw.failure:
+                raise raw.failure
+
+
+def check_replaceable(path: Path) -> None:
+    """Refuse to write over a file of another kind, such as the model or its data."""
+    with suppress(OSError):
+        if path.suffix.lower() not in (".h5", ".hdf5") and path.is_file() and path.stat().st_size:
+            with open(path, "rb") as raw:
+                if raw.read(len(_SIGNATURE)) != _SIGNATURE:
+                    help = f"name another file with -o, such as {path.with_suffix('.h5')}"
+                    raise DsgecError(f"{path} is not a results file, so it is not replaced", help=help)
+        elif path.exists() and not (path.is_file() or path.is_dir()):
+            raise DsgecError(
+                f"{path} is a device or a pipe, and results need a file", help="name one with -o"
+            )
 
 
 def read_results(path: Path) -> Results:
@@ -83,6 +101,13 @@ class _Patient(io.FileIO):
             self.failure = error
         return length
 
+    def readinto(self, buffer: Any) -> int:
+        """HDF5 expects zeros past the end of a file."""
+        whole = memoryview(buffer).cast("B")
+        filled = super().readinto(whole) or 0
+        whole[filled:] = bytes(len(whole) - filled)
+        return len(whole)
+
     def truncate(self, size: int | None = None) -> int:
         try:
             return super().truncate(size)
@@ -97,11 +122,11 @@ def _is_estimation(results: Results) -> bool:
 
 
 def _must_be_kept(path: Path) -> bool:
-    """An estimation, or any HDF5 file that cannot be shown not to be one."""
+    """An estimation, or any file that cannot be shown not to be one."""
     try:
         with open(path, "rb") as raw:
             if raw.read(len(_SIGNATURE)) != _SIGNATURE:
-                return False
+                return raw.tell() > 0
             with h5py.File(raw, "r") as file:
                 return bool(file.attrs["format_version"] > FORMAT_VERSION or file.attrs["estimation"])
     except (OSError, KeyError, ValueError, TypeError, RuntimeError):

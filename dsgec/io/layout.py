@@ -11,7 +11,7 @@ import numpy as np
 from dsgec.arrays import Vector
 from dsgec.errors import DsgecError, Position, note, warn
 from dsgec.io.cells import CellFault, decimal_marks, is_missing, is_number, read_numbers
-from dsgec.io.data import Data, match_columns
+from dsgec.io.data import Data, fold, match_columns
 from dsgec.io.dates import DateFault, Period, read_dates, readings
 from dsgec.io.grids import Grid, Row, is_value
 from dsgec.phrases import counted, listed
@@ -34,9 +34,7 @@ def first_fitting(grids: Iterator[Grid], wanted: Sequence[str] | None, place: Po
 
     def fits(grid: Grid) -> bool:
         at = _header_index(grid.rows, wanted)
-        return at is not None and {n.lower() for n in wanted or ()} <= {
-            n.lower() for n in _names(grid.rows[at])
-        }
+        return at is not None and {fold(n) for n in wanted or ()} <= {fold(n) for n in _names(grid.rows[at])}
 
     first = next(grids, Grid("the spreadsheet", []))
     others = [] if fits(first) else list(filter(fits, grids))
@@ -61,9 +59,10 @@ def _filled(row: Row) -> list[object]:
 def _header_index(rows: list[Row], wanted: Sequence[str] | None) -> int | None:
     """The row with most of the wanted names, or else the widest row of text before the numbers start."""
     rows = rows[:_HEADER_WITHIN]
-    asked = {name.lower() for name in wanted or ()}
-    hits = [len(asked.intersection(name.lower() for name in _names(row))) for row in rows]
-    best, width = None, 0
+    asked = {fold(name) for name in wanted or ()}
+    hits = [len(asked.intersection(fold(name) for name in _names(row))) for row in rows]
+    usual = max((len(_filled(row)) for row in rows), default=0)
+    best, width, named = None, 0, 0
     for index, row in enumerate(rows):
         cells = _filled(row)
         values = sum(is_value(cell) and not is_missing(cell) for cell in cells)
@@ -71,10 +70,11 @@ def _header_index(rows: list[Row], wanted: Sequence[str] | None) -> int | None:
             heads = hits[index] == max(hits)
         else:
             heads = bool(cells) and values * 2 < len(cells) and not all(map(is_value, cells))
-        if best is not None and values and len(cells) * 2 > width >= len(cells) - 1:
+        if best is not None and values and len(cells) * 2 > width >= len(cells) - 1 and width * 2 > usual:
             break
-        if heads and len(cells) + (row.cells[0] == "") >= width:
-            best, width = index, len(cells) + (row.cells[0] == "")
+        reach = len(cells) + (row.cells[:1] == [""])  # the dates often have no name
+        if heads and (reach, len(cells)) >= (width, named):
+            best, width, named = index, reach, len(cells)
     return best
 
 
@@ -125,6 +125,9 @@ class _Layout:
             return bool(worded) and len(self.names) > 1 and not any(map(is_number, cells))
 
         rows = [row for row in rows if not is_comment(row)]
+        cells = _filled(rows[0]) if rows else []
+        if len(cells) > 1 and not any(re.search(r"^\W*\d", str(cell)) or is_value(cell) for cell in cells):
+            note(f"{self.grid.source}, row {rows.pop(0).number}: passed over a line of text under the names")
         while rows and (not _filled(rows[-1]) or is_note(rows[-1])):
             if _filled(last := rows.pop()):
                 note(f"{self.grid.source}, row {last.number}: passed over a line of text under the data")

@@ -19,7 +19,6 @@ _MARKS = (
 )
 _ODD_SPACES = re.compile("[\f\v\xa0\u1680\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\xad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
-_NOT_UTF8 = re.compile("[\udc80-\udcff]")
 
 
 def read_text(path: Path, place: Position | None = None) -> str:
@@ -110,9 +109,11 @@ def _decode(raw: bytes) -> str:
         pass
     # A file edited on several machines mixes UTF-8 with a code page, so decode only the stray bytes anew.
     mixed = raw.decode("utf-8", "surrogateescape")
-    page = max(("cp1252", "mac_roman"), key=lambda page: _plausibility(raw[:200_000].decode(page, "replace")))
-    characters = bytes(range(256)).decode(page, "replace")
-    return _NOT_UTF8.sub(lambda stray: characters[ord(stray[0]) - 0xDC00], mixed)
+    pages = [
+        {0xDC00 + byte: bytes([byte]).decode(page, "replace") for byte in range(128, 256)}
+        for page in ("cp1252", "mac_roman")
+    ]
+    return mixed.translate(max(pages, key=lambda page: _plausibility(mixed[:200_000].translate(page))))
 
 
 def _plausibility(text: str) -> int:

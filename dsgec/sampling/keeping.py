@@ -13,6 +13,9 @@ from dsgec.io.results import Results
 
 def check_writable(path: Path) -> None:
     """Fail now, and not after the run."""
+    from dsgec.io.hdf5 import check_replaceable
+
+    check_replaceable(path)
     try:
         if path.is_dir():
             raise DsgecError(

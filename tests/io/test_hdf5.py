@@ -197,3 +197,10 @@ def test_a_notebook_shows_tables_with_their_text_escaped():
     assert not [
         tag for tag in ("<i>", "<u>", "<script>", "<img>", "<s>", "<q>", "<em>", "<b>é") if tag in page
     ]
+
+
+def test_a_file_of_another_kind_is_never_replaced(tmp_path):
+    (tmp_path / "m.mod").write_text("var y;")
+    with pytest.raises(DsgecError, match="not a results file"):
+        estimation().save(tmp_path / "m.mod")
+    assert (tmp_path / "m.mod").read_text() == "var y;"

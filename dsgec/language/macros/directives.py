@@ -118,7 +118,8 @@ class Expansion:
             return holds(self.evaluator.value(tree))
         if tree.data != "name":
             raise MacroFault(f"@#{branch.name} takes one name", "to test a value, write @#if")
-        return self.evaluator.defined(str(tree.children[0])) == (branch.name == "ifdef")
+        name = str(tree.children[0])
+        return (self.evaluator.defined(name) and name in self.evaluator.variables) == (branch.name == "ifdef")
 
     def _for(self, node: Directive, context: _Context) -> None:
         for names, entry in self.evaluator.rounds(*parse(node.argument, "loop").children):

@@ -48,7 +48,8 @@ def _set_param_value(machine: Interpreter, count: int, name: Any, value: Any) ->
         raise Stopped(f"set_param_value names {name}, which is not a parameter")
     memory.write_parameter(name, value if isinstance(value, Unknown) else scalar(value), machine.position)
     now = memory.parameters[name]
-    memory.base.variables[name] = now if isinstance(now, Unknown) else boxed(now)
+    holder = memory.holder(name) if memory.scope is memory.base else memory.base.variables
+    holder[name] = now if isinstance(now, Unknown) else boxed(now)
     return []
 
 
@@ -89,7 +90,7 @@ def _clear(machine: Interpreter, count: int, *arguments: Any) -> list[Any]:
     cleared = [word for word in words[:cut] if word not in ("all", "-all", "variables")] or ["*"]
     if any(word.startswith("-") for word in cleared):
         raise NotRun("it gives clear an option that dsgec does not follow")
-    for name in list(variables):
+    for name in [name for name in variables if not machine.memory.is_pinned(name)]:
         if any(fnmatchcase(name, w) for w in cleared) and not any(fnmatchcase(name, w) for w in words[cut:]):
             del variables[name]
     return []

@@ -253,7 +253,7 @@ class Interpreter:
         if name not in FUNCTIONS:
             if arguments:
                 raise NotRun(f"it calls {name}, which dsgec does not run")
-            raise NotRun(f"{name} is no variable, and there is no {name}.m beside the model")
+            raise NotRun(f"it uses {name}, which is neither a variable nor code that dsgec can run")
         result = FUNCTIONS[name](*(self.evaluator.charged(values.known(value)) for value in arguments))
         if name == "size" and count == 2:
             result = tuple(map(boxed, result.flat))

@@ -36,6 +36,9 @@ class Memory:
     def holder(self, name: str) -> dict[str, Any]:
         return self._globals if name in self.scope.shared else self.scope.variables
 
+    def is_pinned(self, name: str) -> bool:
+        return name in self.pinned and self.scope is self.base
+
     def has(self, name: str) -> bool:
         return name in self.holder(name)
 
@@ -51,6 +54,8 @@ class Memory:
         )
 
     def write(self, name: str, value: Any, position: Position) -> None:
+        if self.is_pinned(name):
+            return
         if name in STRUCTURES and name in self.scope.shared:
             if name == "M_":
                 value = self._without_parameters(value, position)
@@ -98,14 +103,14 @@ class Memory:
             self._compare(f"{name}.{member}", before.get(member), new.fields.get(member), position)
 
     def doubt_variables(self, unknown: Unknown) -> None:
-        self.scope.variables = dict.fromkeys(self.scope.variables, unknown)
         self.scope.doubt = unknown
-        for name in self.scope.shared.difference(STRUCTURES):
-            self._globals[name] = unknown
+        for name in [*self.scope.variables, *self.scope.shared.difference(STRUCTURES)]:
+            self.write(name, unknown, unknown.position)
 
     def doubt_everything(self, unknown: Unknown) -> None:
         self.doubt_variables(unknown)
         inner, self.scope = self.scope, self.base
+        self.doubt_variables(unknown)
         self.write("M_", unknown, unknown.position)
         self.scope = inner
 

@@ -26,7 +26,7 @@ __all__ = ["Undecided", "Workspace"]
 class Workspace:
     """MATLAB's variables. A value comes out as a float, a matrix, a str or `Unknown`.
 
-    `parameters` is `M_.params` by name, NaN where unset. MATLAB leaves those in `pinned` alone.
+    `parameters` is `M_.params` by name, NaN where unset. MATLAB leaves the names in `pinned` alone.
     """
 
     def __init__(self, folder: Path) -> None:
