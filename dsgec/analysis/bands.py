@@ -43,7 +43,7 @@ class Bands:
 
 
 def quantiles(draws: Array, levels: tuple[float, ...]) -> Array:
-    """As `np.quantile` along the first axis, in a fraction of its time: contiguous rows are sorted, a block at a time."""
+    """As `np.quantile` along the first axis, in a fraction of its time: it sorts contiguous rows, block by block."""
     below, weight = np.divmod(np.array(levels) * (len(draws) - 1), 1)
     order = np.argsort(draws.strides[1:], kind="stable")[::-1]  # as they lie in memory
     arranged = draws.transpose(*(order + 1), 0)

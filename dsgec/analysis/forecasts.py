@@ -7,7 +7,7 @@ behind each period's shocks.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,8 @@ from dsgec.analysis.rules import Rules
 from dsgec.arrays import Array, Indices, Matrix
 from dsgec.solve.economy import Economy
 from dsgec.solve.first_order import FirstOrder
+
+_HELD = 500_000  # coefficients at one time
 
 
 class Origin(NamedTuple):
@@ -54,6 +56,20 @@ class Forecaster:
     news: Matrix | None = None  # periods x variables, from `foreseen`
 
     def outlook(self, rows: Indices, conditions: Conditions | None = None) -> Outlook:
+        width = self.origin.factor.shape[-1] + self.periods * self.rules.impact.shape[-1]
+        held = 0 if conditions is None else np.isfinite(conditions.values[0]).sum()
+        size, parts = max(1, _HELD // ((self.rules.steady.shape[1] + held) * (1 + width))), []
+        for first in range(0, len(self.rules), size):
+            some = slice(first, first + size)
+            piece = replace(
+                self, rules=self.rules[some], origin=Origin(*(part[some] for part in self.origin))
+            )
+            parts.append(
+                piece._outlook(rows, conditions and conditions._replace(values=conditions.values[some]))
+            )
+        return Outlook(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def _outlook(self, rows: Indices, conditions: Conditions | None) -> Outlook:
         steered = conditions if conditions and conditions.instruments is not None else None
         shift, learnt = self._most_likely(conditions) if conditions and not steered else (None, None)
         means, variances = [], []

@@ -61,7 +61,10 @@ def model_start(rules: Rules, unit_from: float) -> Start:
     everything = np.arange(rules.steady.shape[1])
     process, _, unit_spaces = stationary_part(rules, everything, lambda roots: abs(roots) >= unit_from)
     states = lyapunov(process.motion, process.push @ process.push.mT)
-    covariance, factor = process.loading @ states @ process.loading.mT, process.loading @ _root(states)
+    covariance, factor = (
+        process.loading @ states @ process.loading.mT,
+        process.loading @ symmetric_root(states),
+    )
     if not unit_spaces:
         return Start(covariance, None, factor)
     diffuse, now = np.zeros_like(covariance), process.direct @ process.direct.mT
@@ -77,10 +80,11 @@ def wide_start(rules: Rules, variance: float) -> Start:
     covariance = (
         variance * np.eye(rules.steady.shape[1]) - rules.impact @ rules.shock_covariance @ rules.impact.mT
     )
-    return Start(covariance, None, _root(covariance))
+    return Start(covariance, None, symmetric_root(covariance))
 
 
-def _root(covariance: Array) -> Array:
+def symmetric_root(covariance: Array) -> Array:
+    """A factor of each matrix in a stack, which may be singular, or a little negative by rounding."""
     values, vectors = np.linalg.eigh(covariance)
     return vectors * np.sqrt(values.clip(min=0))[:, None]
 

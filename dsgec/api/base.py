@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from dsgec.errors import DsgecError, Position
 from dsgec.io.results import Results
@@ -39,6 +39,12 @@ class ModelBase:
     @cached_property
     def _stages(self) -> dict[str, Setup]:
         return {}
+
+    def _with(self, **choices: Any) -> Self:
+        """The same with another `_at`, `_posterior` or `_data`, without reading the file again."""
+        changed = replace(self, **choices)
+        vars(changed)["_file"] = self._file
+        return changed
 
     def _walk(self) -> Iterator[Setup]:
         """The model at each of the file's commands, and at its end."""

@@ -53,12 +53,10 @@ def chosen_variables(setup: Setup, given: Sequence[str] | None) -> tuple[Indices
     return rows, [known[row] for row in rows]
 
 
-def listed_variables(
-    setup: Setup, given: Sequence[str] | None, default: Sequence[str] = ()
-) -> dict[str, Any]:
+def listed_variables(setup: Setup, given: Sequence[str] | None) -> dict[str, Any]:
     """The attribute that keeps the screen and the figures to the variables after the file's command."""
-    names = (setup.command.variables if setup.command else ()) or default
-    return {"listed_variables": " ".join(names) if given is None else ""}
+    names = setup.command.variables if setup.command else ()
+    return {"listed_variables": " ".join(names)} if names and given is None else {}
 
 
 def random_shocks(setup: Setup) -> tuple[Indices, list[str]]:

@@ -22,6 +22,8 @@ class Foresight(ModelBase):
         from dsgec.solve.foresight import perfect_foresight
 
         setup = self._setup()
+        if setup.command and setup.command.name in ("simul", "perfect_foresight_solver"):
+            setup.check_command()
         if periods is None and not setup.option("periods"):
             raise DsgecError(
                 "the file does not say how long the path is",
@@ -42,4 +44,4 @@ class Foresight(ModelBase):
                 "Exogenous variables", path.given.shocks.T, shock=path.system.shocks, period=span
             ),
         }
-        return self._results("foresight", tables, listed_variables="")
+        return self._results("foresight", tables)

@@ -7,12 +7,17 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from dsgec.api.checking import Checking
 from dsgec.api.estimating import Estimating
+from dsgec.api.forecasting import Forecasting
 from dsgec.api.foresight import Foresight
+from dsgec.api.indirect import IndirectInference
 from dsgec.api.likelihood import Likelihood
 from dsgec.api.moments import Moments
 from dsgec.api.responses import Responses
+from dsgec.api.running import Running
 from dsgec.api.simulation import Simulation
+from dsgec.api.smoothing import Smoothing
 from dsgec.api.solving import Solving
 from dsgec.io.results import Results
 from dsgec.phrases import counted
@@ -26,6 +31,11 @@ class Model(
     Simulation,
     Likelihood,
     Estimating,
+    Smoothing,
+    Forecasting,
+    Running,
+    IndirectInference,
+    Checking,
 ):
     """A model file, from `dsgec.load`. Each method does the work of the command of the same name."""
 

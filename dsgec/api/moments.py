@@ -13,6 +13,7 @@ from dsgec.analysis.bands import Bands
 from dsgec.analysis.filters import BandPass, Filter, HodrickPrescott
 from dsgec.analysis.moments import SecondMoments, forecast_error_variances, second_moments
 from dsgec.analysis.rules import Rules
+from dsgec.analysis.sample_moments import sample_moments
 from dsgec.analysis.sizes import check_size
 from dsgec.api.base import whole_number
 from dsgec.api.choices import (
@@ -30,7 +31,7 @@ from dsgec.io.results import Results
 from dsgec.io.table import Labels, Table
 from dsgec.model.setup import Setup
 from dsgec.phrases import listed
-from dsgec.solve.first_order import stability_bound
+from dsgec.solve.first_order import unit_root_bound
 
 
 class Moments(Uncertain):
@@ -55,7 +56,7 @@ class Moments(Uncertain):
         order, filter = order_of(setup, order), chosen_filter(setup, hp_filter, band_pass)
         lags, steps = whole_number(setup, "ar", lags, 5), _horizons(setup, horizons)
         rows, names = chosen_variables(setup, variables)
-        rules = self._rules(setup, draws if order == 1 else 0)
+        rules = self._rules(setup, draws, order)
         check_size(
             "the moments", len(rules), max(len(rows), 200), len(rows) + lags + len(steps) * rules.impact.shape[-1],
             help="ask for fewer lags, horizons, variables or draws",
@@ -84,6 +85,34 @@ class Moments(Uncertain):
         return self._results(
             "moments", tables, order=order, filter=str(filter or ""), **listed_variables(setup, variables)
         )
+
+
+def simulated_tables(setup: Setup, paths: Table) -> dict[str, Table]:
+    """The moments of a simulation (variables x periods) after the periods that `drop` takes off."""
+    filter, lags, drop = (
+        chosen_filter(setup),
+        whole_number(setup, "ar", None, 5),
+        whole_number(setup, "drop", None, 100),
+    )
+    needed = drop + lags + (27 if isinstance(filter, BandPass) else 3)
+    if paths.values.shape[1] < needed:
+        raise DsgecError(
+            f"moments need at least {needed} simulated periods, since the first {drop} are dropped",
+            option_place(setup, "periods"),
+            help="raise periods, lower drop, or add nomoments",
+        )
+    found, names = sample_moments(paths.values[:, drop:].T, lags, filter), paths.axes["variable"]
+    under = f" of the simulated path ({filter})" if filter else " of the simulated path"
+    return {
+        "mean": Table.of("Means of the simulated path", found.mean, variable=names),
+        "std": Table.of(f"Standard deviations{under}", found.std, variable=names),
+        "skewness": Table.of(f"Skewness{under}", found.skewness, variable=names),
+        "kurtosis": Table.of(f"Excess kurtosis{under}", found.kurtosis, variable=names),
+        "correlation": Table.of(f"Correlations{under}", found.correlation, variable=names, other=names),
+        "autocorrelation": Table.of(
+            f"Autocorrelations{under}", found.autocorrelation, variable=names, lag=range(1, lags + 1)
+        ),
+    }
 
 
 def _above_first_order(
@@ -158,8 +187,7 @@ def _second_moments(
             option_place(setup, name),
             help="ask for fewer lags, or set filtered_theoretical_moments_grid",
         )
-    unit_from = 1 - abs(stability_bound(setup) - 1)
-    return second_moments(rules, rows, lags, unit_from=unit_from, filter=filter, grid=grid)
+    return second_moments(rules, rows, lags, unit_from=unit_root_bound(setup), filter=filter, grid=grid)
 
 
 def _moment_tables(bands: Bands, second: SecondMoments, names: list[str], under: str) -> dict[str, Table]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from dsgec.analysis.rules import cholesky
 from dsgec.analysis.sizes import check_size
 from dsgec.api.base import whole_number
 from dsgec.api.choices import (
@@ -47,8 +46,8 @@ class Responses(Uncertain):
         periods = whole_number(setup, "irf", periods, _PERIODS, least=periods is not None) or _PERIODS
         relative = bool(setup.option("relative_irf") if relative is None else relative)
         rows, names = chosen_variables(setup, variables)
-        rules = self._rules(setup, draws) if order == 1 else None
-        factor = cholesky(setup.shock_covariance[None]) if rules is None else rules.shock_factor
+        rules = self._rules(setup, draws, order)
+        factor = rules.shock_factor
         columns = _impulses(setup, impulses, factor)
         check_size(
             "the responses", len(factor), max(len(columns) * len(rows), 200), periods,
@@ -57,7 +56,7 @@ class Responses(Uncertain):
         sizes = factor[:, :, columns]
         if relative:
             sizes = sizes / factor[:, None, columns, columns] * (100 if order == 1 else 0.01)
-        if rules is None:
+        if order > 1:
             values = _above_first_order(setup, order, sizes[0], periods, seed)[None, :, rows]
         else:
             values = rules.responses(rows, sizes, periods)

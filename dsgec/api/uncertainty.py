@@ -1,20 +1,106 @@
-"""What the analyses with bands start from: the rules at the posterior's draws."""
+"""What the analyses with bands start from: the rule at one point, or the rules at a posterior's draws."""
 
 from __future__ import annotations
 
+from collections import Counter
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
 from dsgec.analysis.bands import Bands
 from dsgec.analysis.rules import Rules
-from dsgec.api.base import ModelBase
-from dsgec.errors import DsgecError
+from dsgec.analysis.sizes import check_size
+from dsgec.api.base import ModelBase, whole_number
+from dsgec.arrays import Matrix
+from dsgec.errors import DsgecError, note, warn
 from dsgec.model.setup import Setup
-from dsgec.solve.first_order import first_order
+from dsgec.phrases import counted
+from dsgec.solve.economy import Economy
+from dsgec.solve.first_order import FirstOrder, first_order
 from dsgec.solve.steady import steady_state
+
+_DRAWS = 1000
+
+
+class Solved(NamedTuple):
+    rules: Rules
+    slopes: Matrix  # draws x observables, of their trends
 
 
 class Uncertain(ModelBase):
-    def _rules(self, setup: Setup, draws: int | None) -> Rules:
-        economy = steady_state(setup)
-        return Rules.of(economy, first_order(economy))
+    def _rules(self, setup: Setup, draws: int | None, order: int = 1) -> Rules:
+        """For results whose only uncertainty is that of the parameters."""
+        if draws and not self._has_draws():
+            raise DsgecError(
+                "there are no draws of the parameters to make bands from",
+                help="give --posterior the results of a `dsgec estimate` that drew from the posterior",
+            )
+        if order > 1 and draws != 0 and self._has_draws():
+            note(
+                f"at order {order} this is at the posterior mean, without bands",
+                help="for bands, use --order 1",
+            )
+        return self._solved(setup, draws if order == 1 else 0).rules
+
+    def _has_draws(self) -> bool:
+        return self._posterior is not None and bool(self._estimates().chains)
+
+    def _solved(self, setup: Setup, draws: int | None) -> Solved:
+        count = whole_number(setup, "sub_draws", draws, _DRAWS)
+        if count == 1:
+            raise DsgecError(
+                "one draw makes no band", help="ask for more, or for 0 to work at a single point"
+            )
+        if not (count and self._has_draws()):
+            economy, rule = solved_at(setup)
+            return Solved(Rules.of(economy, rule), _slopes(economy)[None])
+        from dsgec.estimation.solver import Solver
+
+        estimates = self._estimates()
+        points = estimates.sample(count)
+        solver = Solver.of(setup, dict(zip(estimates.names, estimates.point.tolist(), strict=True)))
+        system = solver.system
+        check_size(
+            "the rules", len(points), len(system.variables), len(system.states) + len(system.shocks),
+            help="ask for fewer draws",
+        )  # fmt: skip
+        rules, _, slopes, reasons = solver.solve_many(points)
+        if reasons.any():
+            _report_failures(setup, reasons.tolist())
+        kept = np.flatnonzero(reasons == 0)
+        return Solved(rules[kept], slopes[kept])
+
+
+@lru_cache(maxsize=1)
+def solved_at(setup: Setup) -> tuple[Economy, FirstOrder]:
+    economy = steady_state(setup)
+    return economy, first_order(economy)
+
+
+def _slopes(economy: Economy) -> Matrix:
+    setup = economy.setup
+    if not setup.observation_trends:
+        return np.zeros(len(setup.observables))
+    from dsgec.estimation.observations import trend_slopes
+
+    return np.array(
+        trend_slopes(setup, economy.system)(economy.steady, economy.shock_means, economy.parameters)
+    )
+
+
+def _report_failures(setup: Setup, reasons: list[int]) -> None:
+    from dsgec.kernels.reasons import Reason
+
+    failures = Counter(reason for reason in reasons if reason)
+    details = [
+        f"at {counted(count, 'draw')} it has {Reason(code).text}" for code, count in failures.most_common()
+    ]
+    message = f"the model has no solution at {failures.total():,} of {counted(len(reasons), 'draw')}"
+    help = f"see that the estimates are of {setup.path.name} as it is now, with the same --set and -D"
+    if 2 * failures.total() >= len(reasons):
+        raise DsgecError(message, details=details, help=help)
+    warn(f"{message}, which are left out", details=details, help=help)
 
 
 def bands_of(setup: Setup, option: str = "mh_conf_sig", default: float = 0.9) -> Bands:

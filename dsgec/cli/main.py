@@ -17,6 +17,8 @@ from dsgec.version import __version__
 # Each is `command` in the module of that name, imported when it is called.
 COMMANDS = {
     "examples": "List the example models, or copy one here with its data.",
+    "check": "Look for every fault in a model file, writing nothing.",
+    "run": "The file's own commands, in order.",
     "solve": "Steady state, roots and decision rule.",
     "irf": "Impulse responses.",
     "moments": "Theoretical moments and variance decompositions.",
@@ -24,6 +26,9 @@ COMMANDS = {
     "simulate": "A time path.",
     "estimate": "The mode, the posterior and the evidence.",
     "likelihood": "One evaluation, where estimation would start.",
+    "indirect": "Indirect inference: test, estimate.",
+    "smooth": "States, shocks and their contributions, given the data.",
+    "forecast": "Forecasts with bands, free or held to a path.",
     "compile": "The model, or a solution, as a numpy module.",
     "var": "VARs on data alone: fit, proxy, tvp, breaks.",
 }

@@ -21,7 +21,7 @@ from dsgec.report.panels import (
     wrapped,
     zero_line,
 )
-from dsgec.report.screens import listed_part
+from dsgec.report.screens import listed_part, observed_part
 
 _BARS_PER_PAGE = 30
 _LIGHT = "#C8C8C8"
@@ -61,9 +61,9 @@ def forecast_error_shares(results: Results, name: str) -> Figures:
         yield page, figure
 
 
-def history(results: Results, name: str) -> Figures:
+def contributions(results: Results, name: str) -> Figures:
     """Contributions (variable x shock x period) as bars above and below zero, and their sum as a line."""
-    table, labels = listed_part(results, name), long_names(results)
+    table, labels = observed_part(results, name), long_names(results)
     titles = [labels.get(v, v) for v in table.axes["variable"].tolist()]
     styles = _styles(results, table.axes["shock"].tolist(), table.values.swapaxes(0, 1))
     for page, figure, panels in pages(name, titles, table.title, most=4, columns=1, size=(9.0, 2.5)):

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from dsgec.arrays import Indices, Matrix
 from dsgec.model.setup import Setup
 from dsgec.solve.economy import Economy
-from dsgec.solve.pencil import STABLE_BELOW, balanced, decompose
+from dsgec.solve.pencil import STABLE_BELOW, Pencil, balanced, decompose
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,22 +40,37 @@ def stability_bound(setup: Setup) -> float:
     return float(bound) if isinstance(bound, int | float) else STABLE_BELOW
 
 
+def unit_root_bound(setup: Setup) -> float:
+    """The modulus from which a stable root counts as a unit root."""
+    return 1 - abs(stability_bound(setup) - 1)
+
+
 def first_order(economy: Economy) -> FirstOrder:
-    """The unique stable solution, or an error that says why there is none."""
-    states, forward = economy.system.states, economy.system.forward
+    """The stable solution, or an error that says why there is no single one."""
+    pencil, rule = _attempt(economy)
+    if rule is None:
+        from dsgec.solve.determinacy import no_unique_solution
+
+        raise no_unique_solution(economy, pencil, stability_bound(economy.setup))
+    return rule
+
+
+def solved(economy: Economy) -> FirstOrder | None:
+    """The same with no diagnosis, for trials."""
+    return _attempt(economy)[1]
+
+
+def _attempt(economy: Economy) -> tuple[Pencil, FirstOrder | None]:
+    states, forward, count = economy.system.states, economy.system.forward, len(economy.system.states)
     derivatives, units = balanced(economy.derivatives())
     pencil = decompose(derivatives, states, forward, stability_bound(economy.setup))
     if pencil.verdict != "unique":
-        from dsgec.solve.determinacy import no_unique_solution
-
-        raise no_unique_solution(economy, pencil)
-    count = len(states)
+        return pencil, None
     expected = np.linalg.solve(pencil.basis[:count, :count].T, pencil.basis[count:, :count].T).T
     # With E_t f_{t+1} = expected @ s_t, the model is a linear system in this period's variables.
     present = derivatives.present.copy()
     present[:, states] += derivatives.future[:, forward] @ expected
-    rule = -units[:, None] * np.linalg.solve(
-        present, np.hstack([derivatives.past[:, states], derivatives.shocks])
-    )
+    given = np.hstack([derivatives.past[:, states], derivatives.shocks])
+    rule = 0.0 - units[:, None] * np.linalg.solve(present, given)
     roots = pencil.roots[np.argsort(abs(pencil.roots), kind="stable")]
-    return FirstOrder(rule[:, :count] / units[states] + 0.0, rule[:, count:] + 0.0, states, roots)
+    return pencil, FirstOrder(rule[:, :count] / units[states], rule[:, count:], states, roots)

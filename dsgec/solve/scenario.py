@@ -13,6 +13,7 @@ from dsgec.language.expressions import Name
 from dsgec.model.functions import evaluate
 from dsgec.model.one_period import System
 from dsgec.model.setup import Setup
+from dsgec.solve.steady.statics import with_constants
 
 
 class Given(NamedTuple):
@@ -55,9 +56,7 @@ def given_values(setup: Setup, system: System, terminal: Mapping[str, float], pe
             declared + [evaluate(auxiliary.definition, dated) for auxiliary in system.auxiliaries]
         )
 
-    constants = dict(setup.parameters)
-    for constant in system.structure.constants:
-        constants[constant.name] = evaluate(constant.value, lambda node: constants[node.name])
+    constants = with_constants(system.structure, setup.parameters)
     resting = np.array([terminal[name] for name in system.shocks], float)
     shocks = np.tile(resting, (periods, 1))
     for (name, period), size in known.items():

@@ -1,0 +1,241 @@
+"""`Model.smooth`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from dsgec import progress
+from dsgec.analysis.bands import Bands
+from dsgec.analysis.sizes import check_size
+from dsgec.api.choices import chosen_variables, listed_variables, option_place, places, random_shocks
+from dsgec.api.history import Sample, WithData
+from dsgec.api.uncertainty import bands_of
+from dsgec.arrays import Array, Indices, Matrix
+from dsgec.errors import DsgecError
+from dsgec.io.results import Results
+from dsgec.io.table import Table
+from dsgec.model.setup import Setup
+from dsgec.phrases import listed
+from dsgec.solve.first_order import unit_root_bound
+
+if TYPE_CHECKING:
+    from dsgec.analysis.smoother import History
+
+_HELD = 20_000_000  # contributions at one time
+
+
+class Smoothing(WithData):
+    def smooth(
+        self,
+        *,
+        variables: Sequence[str] | None = None,
+        groups: str | Mapping[str, Sequence[str]] | None = None,
+        without: Sequence[str] | None = None,
+        cumulate: Sequence[str] | None = None,
+        draws: int | None = None,
+        seed: int | None = None,
+    ) -> Results:
+        """The variables and shocks given the data, and each shock's contribution to history.
+
+        `groups` is the name of a `shock_groups` block, or shocks by label. `without` names the shocks or groups
+        that a counterfactual turns off, and `cumulate` the growth rates to sum to levels. Bands come from `draws`
+        histories: one for each draw of a posterior, else all at the one point.
+        """
+        from dsgec.sampling.streams import checked_seed
+
+        setup, seed = self._data_setup(), checked_seed(seed)
+        rows, names = chosen_variables(setup, variables)
+        grouped = self._groups(setup, groups)
+        off = _turned_off(setup, grouped, without) if without else None
+        growth = chosen_variables(setup, cumulate) if cumulate else None
+        past = _Past.of(self._sample(setup, draws), draws or 0, seed, bands_of(setup))
+        tables = past.variables(rows, names) | past.shocks() | past.decomposition(rows, names, grouped)
+        tables |= past.counterfactual(rows, names, off) if off else {}
+        tables |= past.levels(*growth, grouped) if growth else {}
+        tables["observed"] = past.sample.table()
+        return self._results("smooth", tables, seed=seed, **listed_variables(setup, variables))
+
+    def _groups(self, setup: Setup, given: str | Mapping[str, Sequence[str]] | None) -> dict[str, list[str]]:
+        """Each shock in one group: its own, or the one asked for, or `others`."""
+        shocks, chosen = random_shocks(setup)[1], setup.option("use_shock_groups") if given is None else given
+        if not chosen:
+            return {shock: [shock] for shock in shocks}
+        if not isinstance(chosen, Mapping):
+            name, blocks = "default" if chosen is True else str(chosen), setup.shock_groups
+            if name not in blocks and self._at is None:
+                blocks = {k: v for stage in self._stages_quietly() for k, v in stage.shock_groups.items()}
+            if name not in blocks:
+                raise DsgecError(
+                    f"the file has no shock_groups block called {name}",
+                    option_place(setup, "use_shock_groups", given),
+                    help=f"it has {listed(blocks)}"
+                    if blocks
+                    else "write one, or give --groups supply=a+b,demand=c",
+                )
+            chosen = blocks[name]
+        grouped = {
+            str(label): [shocks[i] for i in places(some, shocks, "shock")] for label, some in chosen.items()
+        }
+        members = [shock for some in grouped.values() for shock in some]
+        if twice := [shock for shock in shocks if members.count(shock) > 1]:
+            raise DsgecError(
+                f"more than one group holds {listed(twice)}, so the contributions would not add up"
+            )
+        if rest := [shock for shock in shocks if shock not in members]:
+            grouped["others"] = [*grouped.get("others", ()), *rest]
+        return grouped
+
+
+def _turned_off(setup: Setup, groups: dict[str, list[str]], names: Sequence[str]) -> dict[str, list[str]]:
+    known = {shock: [shock] for shock in random_shocks(setup)[1]} | groups
+    chosen = [list(known)[place] for place in places(names, list(known), "shock or group")]
+    return {listed(chosen): [shock for name in chosen for shock in known[name]]}
+
+
+@dataclass(frozen=True, eq=False)
+class _Past:
+    """Histories drawn given the data. At a single point, the first is the expected history, and maybe the only one."""
+
+    sample: Sample
+    history: History
+    predicted: Array
+    filtered: Array
+    bands: Bands
+
+    @classmethod
+    def of(cls, sample: Sample, draws: int, seed: int, bands: Bands) -> _Past:
+        from dsgec.analysis.smoother import History
+        from dsgec.sampling.streams import stream
+
+        rules, rng, histories, running = sample.solved.rules, stream(seed, "smoother"), [], []
+        count = len(rules) if len(rules) > 1 else 1 + draws
+        check_size(
+            "the histories", count, len(sample.periods), rules.steady.shape[1], 3, help="ask for fewer draws"
+        )
+        with progress.task("Smoothing", len(rules)) as update:
+            for smoother, data in sample.smoothers():
+                running.append(smoother.filtered(data))
+                histories.append(smoother.smoothed(data) if len(rules) == 1 else smoother.drawn(data, rng))
+                sample.check_fit(histories[-1], data)
+                if len(rules) == 1 and draws:
+                    histories.append(smoother.drawn(data.repeat(draws, axis=0), rng))
+                update(sum(len(piece[0]) for piece in running), "")
+        history = History(*map(np.concatenate, zip(*histories, strict=True)))
+        predicted, filtered = map(np.concatenate, zip(*running, strict=True))
+        return cls(sample, history, predicted, filtered, bands)
+
+    def variables(self, rows: Indices, names: list[str]) -> dict[str, Table]:
+        baseline, tables = self.sample.baseline(rows), {}
+        for name, title, paths in (
+            ("smoothed", "Given all the data", self.history.variables),
+            ("filtered", "Given the data so far", self.filtered),
+            ("predicted", "Given the data until the period before", self.predicted),
+        ):
+            tables |= self._tables(name, title, baseline + paths[..., rows].mT, variable=names)
+        title, periods = "Steady state and deterministic trend", self.sample.periods
+        return tables | {"baseline": Table.of(title, baseline.mean(axis=0), variable=names, period=periods)}
+
+    def shocks(self) -> dict[str, Table]:
+        columns, names = random_shocks(self.sample.setup)
+        tables = self._tables(
+            "smoothed_shocks", "Smoothed shocks", self.history.shocks[..., columns].mT, shock=names
+        )
+        if len(noisy := np.flatnonzero(self.history.errors.any(axis=(0, 1)))):
+            names, errors = (
+                [self.sample.observations.names[i] for i in noisy],
+                self.history.errors[..., noisy].mT,
+            )
+            tables |= self._tables(
+                "measurement_errors", "Smoothed measurement errors", errors, variable=names
+            )
+        return tables
+
+    def decomposition(
+        self, rows: Indices, names: list[str], groups: dict[str, list[str]]
+    ) -> dict[str, Table]:
+        """With the baseline, the parts add up to the data."""
+        summaries, noisy = [], self.history.errors.any()
+        for some, parts in self._contributions(rows, groups):
+            summaries.append(self._summary(parts, adding=True))
+            if noisy:
+                errors = (some[:, None] == self.sample.observed) @ self.history.errors.mT
+                summaries[-1] = np.concatenate(
+                    [summaries[-1], self._summary(errors[:, :, None], adding=True)], axis=2
+                )
+        return self.bands.labelled(
+            "decomposition", "Historical decomposition", np.concatenate(summaries, axis=1), self._centre("mean"),
+            variable=names, shock=[*groups, "initial condition", *["measurement error"] * int(noisy)],
+            period=self.sample.periods,
+        )  # fmt: skip
+
+    def counterfactual(self, rows: Indices, names: list[str], off: dict[str, list[str]]) -> dict[str, Table]:
+        rest = np.concatenate([parts[:, :, -1] for _, parts in self._contributions(rows, off)], axis=1)
+        return self._tables(
+            "counterfactual", f"Without {listed(off)}", self.sample.baseline(rows) + rest, variable=names
+        )
+
+    def levels(self, rows: Indices, names: list[str], groups: dict[str, list[str]]) -> dict[str, Table]:
+        """Each level is zero in the period before the sample."""
+        from dsgec.analysis.decomposition import cycles
+
+        sample = self.sample
+        cycle = cycles(sample.solved.rules, self.history, rows, unit_root_bound(sample.setup))
+        if wandering := [
+            name for name, lost in zip(names, np.isnan(cycle).any(axis=(0, 2)), strict=True) if lost
+        ]:
+            raise DsgecError(
+                f"{listed(wandering)} has a unit root, and only a stationary growth rate can be cumulated"
+            )
+        level = (sample.baseline(rows) + self.history.variables[..., rows].mT).cumsum(axis=-1)
+        parts = [
+            self._summary(parts.cumsum(axis=-1), adding=True)
+            for _, parts in self._contributions(rows, groups)
+        ]
+        return {
+            **self._tables("level", "Cumulated to a level", level, variable=names),
+            **self._tables("trend", "Trend of the level", level - cycle, variable=names),
+            **self._tables("cycle", "Cycle of the level", cycle, variable=names),
+            **self.bands.labelled(
+                "level_decomposition", "Historical decomposition of the level, less its drift",
+                np.concatenate(parts, axis=1), self._centre("mean"),
+                variable=names, shock=[*groups, "initial condition"], period=sample.periods,
+            ),
+        }  # fmt: skip
+
+    def _contributions(self, rows: Indices, groups: dict[str, list[str]]) -> Iterator[tuple[Indices, Array]]:
+        """A few rows at a time."""
+        from dsgec.analysis.decomposition import contributions
+
+        shocks, (samples, periods, _) = self.sample.setup.structure.shock_names, self.history.shocks.shape
+        members: Matrix = np.array([[shock in some for some in groups.values()] for shock in shocks], float)
+        check_size(
+            "the contributions",
+            max(samples, 5 * len(rows)),
+            periods,
+            len(groups),
+            help="ask for fewer draws or variables",
+        )
+        size = max(1, _HELD // (samples * periods * (len(groups) + 1)))
+        for first in range(0, len(rows), size):
+            some = rows[first : first + size]
+            yield some, contributions(self.sample.solved.rules, self.history, some, members)
+
+    def _summary(self, values: Array, adding: bool = False) -> Array:
+        """The central value, then the bands. Parts that must add up take the mean, since medians would not."""
+        if len(self.sample.solved.rules) == 1:
+            return np.concatenate([values[:1], self.bands.of(values[1:])[1:]]) if len(values) > 1 else values
+        summary = self.bands.of(values)
+        if adding:
+            summary[0] = values.mean(axis=0)
+        return summary
+
+    def _centre(self, statistic: str) -> str:
+        return f", posterior {statistic}" if len(self.sample.solved.rules) > 1 else ""
+
+    def _tables(self, name: str, title: str, values: Array, **axis: list[str]) -> dict[str, Table]:
+        summary, centre = self._summary(values), self._centre("median")
+        return self.bands.labelled(name, title, summary, centre, **axis, period=self.sample.periods)
