@@ -108,7 +108,18 @@ def _heights(posterior: Posterior) -> Heights:
 
 
 def _climb(posterior: Posterior, start: Vector) -> Summit:
-    return climb(_heights(posterior), start, rough=True)
+    """Shock sizes first: while they are far off, the other parameters bend to make up for them, and stay bent."""
+    heights, start = _heights(posterior), start.copy()
+    sizes = np.array([line.kind == "stderr" for line in posterior.estimated])
+
+    def along_sizes(points: Matrix) -> Vector:
+        whole = np.tile(start, (len(points), 1))
+        whole[:, sizes] = points
+        return heights(whole)
+
+    if sizes.any() and not sizes.all():
+        start[sizes] = climb(along_sizes, start[sizes], rough=True).point
+    return climb(heights, start, rough=True)
 
 
 def _polish(posterior: Posterior, point: Vector) -> Summit:
@@ -116,7 +127,7 @@ def _polish(posterior: Posterior, point: Vector) -> Summit:
 
 
 def _starts(posterior: Posterior, seed: int) -> Matrix:
-    """The file's values, the priors' medians, and the best of some random points."""
+    """The file's values, the priors' medians, and the best of some random points: first those with valleys between."""
     coordinates, priors, rng = coordinates_of(posterior), posterior.priors, stream(seed, "mode")
     given = coordinates.unbounded(posterior.start)[None]
     if priors.proper:
@@ -125,9 +136,18 @@ def _starts(posterior: Posterior, seed: int) -> Matrix:
     else:
         drawn = given + rng.standard_normal((_CANDIDATES, given.shape[1]))
     points = np.vstack([given, drawn])
-    heights = _heights(posterior)(points)
-    order = [*range(len(given)), *(len(given) + np.argsort(-heights[len(given) :], kind="stable"))]
-    return points[[index for index in order if np.isfinite(heights[index])][:STARTS] or [0]]
+    heights = _heights(posterior)
+    found = heights(points)
+    chosen = [index for index in range(len(given)) if np.isfinite(found[index])]
+    ranked = len(given) + np.argsort(-found[len(given) :], kind="stable")[: _CANDIDATES // 2]
+    ranked = ranked[np.isfinite(found[ranked])]
+    apart = ranked
+    while len(chosen) < STARTS - 1 and len(apart):
+        best, apart = apart[0], apart[1:]
+        chosen.append(best)
+        apart = apart[heights((points[apart] + points[best]) / 2) < found[apart]]
+    chosen += [index for index in ranked if index not in chosen]
+    return points[chosen[:STARTS] or [0]]
 
 
 def _log_volume(local: Curvature, on_bound: Any, widths: Vector) -> float:

@@ -194,8 +194,9 @@ def test_mode_compute_0_takes_the_mode_file_and_says_if_it_is_no_mode(model, tmp
 
     found = model(TRUNCATED).estimate(draws=0)
     rho, sd = found["mode"]["estimate"]
-    savemat(tmp_path / "good.mat", {"xparam1": [[sd], [rho]]})
-    savemat(tmp_path / "bad.mat", {"xparam1": [[2.0], [0.2]]})
+    names = np.array([["e"], ["rho"]], object)
+    savemat(tmp_path / "good.mat", {"xparam1": [[sd], [rho]], "parameter_names": names})
+    savemat(tmp_path / "bad.mat", {"xparam1": [[2.0], [0.2]], "parameter_names": names})
     loaded = model(TRUNCATED, "mode_compute=0, mode_file=good, mh_replic=0").estimate()
     assert loaded["log_marginal_likelihood"].tolist() == pytest.approx(
         found["log_marginal_likelihood"].tolist()
