@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from dsgec.api.accuracy import Accuracy
 from dsgec.api.checking import Checking
 from dsgec.api.estimating import Estimating
 from dsgec.api.forecasting import Forecasting
@@ -29,6 +30,7 @@ class Model(
     Moments,
     Foresight,
     Simulation,
+    Accuracy,
     Likelihood,
     Estimating,
     Smoothing,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from dsgec.cli.analysis_options import order_option
 from dsgec.cli.options import example, output_options, takes_model
 from dsgec.cli.output import deliver
 
@@ -13,10 +14,15 @@ if TYPE_CHECKING:
     from dsgec import Model
 
 
-@click.command("solve", epilog=example("dsgec solve rbc.mod --set beta=0.98"))
-@click.option("--order", type=click.IntRange(min=1), help="The order of the decision rule.")
+@click.command(
+    "solve", epilog=example("dsgec solve rbc.mod --set beta=0.98", "dsgec solve rbc.mod --order 3")
+)
+@order_option
 @takes_model
 @output_options
 def command(model: Model, order: int | None) -> None:
     """Find the steady state, the roots and the decision rule."""
-    deliver(model.solve(order=order), ["steady_state", "roots", "decision_rule"])
+    from dsgec.report.solution_screens import solution
+
+    results = model.solve(order=order)
+    deliver(results, solution(results))

@@ -27,6 +27,8 @@ FORMATS = ("pdf", "png", "svg")
 DRAWINGS = {
     "irf": "paths.responses",
     "paths": "paths.paths",
+    "policies": "methods.policies",
+    "method_paths": "methods.paths",
     "multiplier": "var.multipliers",
     "peak_multiplier": "paths.responses",
     "shock": "var.shock",
