@@ -28,12 +28,18 @@ def numerical_plan(structure: Structure) -> SteadyPlan:
 
 
 def block_plan(structure: Structure, values: Mapping[str, float]) -> SteadyPlan:
-    """The file's `steady_state_model`. A variable that it leaves out keeps its value from `initval`."""
-    block = structure.steady_state_block or ()
+    """The file's `steady_state_model`, with the free parameters of any targets as the unknowns.
+
+    A variable that the block leaves out keeps its value from `initval`.
+    """
+    block, targets = structure.steady_state_block or (), structure.targets
     assigned = {assignment.name for assignment in block}
     kept = [
         Assignment(symbol.name, Number(values[symbol.name], symbol.position), symbol.position)
         for symbol in structure.variables
         if symbol.name not in assigned
     ]
-    return SteadyPlan(assignments=(*kept, *block))
+    if targets is None:
+        return SteadyPlan(assignments=(*kept, *block))
+    free = tuple(symbol.name for symbol in targets.free)
+    return SteadyPlan(free, (*kept, *block), tuple(condition.residual for condition in targets.conditions))

@@ -9,7 +9,7 @@ from dsgec.solve.newton import Slope, contracting_newton, trust_region
 from dsgec.solve.steady.blocks import Block, blocks
 from dsgec.solve.steady.statics import Statics, assembled
 
-_STEPS = 200
+_STEPS = 100
 _BLOCK_WORK = 40_000  # blocks times variables, since each step on a block evaluates the whole model
 
 
@@ -30,7 +30,9 @@ def root_from(statics: Statics, guess: Vector) -> Vector | None:
         point = guess
         for block in parts:
             point = _solved(statics, point, block)
-        if (root := statics.polished(point)) is not None:
+            if not np.linalg.norm(statics.residuals(point)[block.rows]) <= 10 * statics.tolerance:
+                break
+        if (root := statics.polished(point, 30)) is not None:
             return root
     return None
 

@@ -12,7 +12,7 @@ from dsgec.model.setup import Setup
 from dsgec.solve.economy import Economy
 from dsgec.solve.steady.external import external_file
 from dsgec.solve.steady.given import acceptable, from_file
-from dsgec.solve.steady.plans import at_unknowns, closed, in_logs, planned
+from dsgec.solve.steady.plans import at_unknowns, closed, in_logs, is_steady, planned
 
 _NEWTON_STEPS = 15
 _SHORTEST_STRIDE = 1 / 16  # of the way from the known parameters to the new ones
@@ -40,16 +40,15 @@ def _in_levels(economy: Economy, setup: Setup) -> Economy | None:
         found = from_file(path, setup)
         return found if acceptable(found) else None
     if economy.system.loglinear:
-        economy = planned(economy.setup, economy.plan, dict(zip(economy.plan.unknowns, economy.unknowns)))  # noqa: B905
+        unknowns = dict(zip(economy.plan.unknowns, economy.unknowns, strict=True))
+        economy = planned(economy.setup, economy.plan, unknowns)
+    test = is_steady if setup.structure.steady_state_block is None else acceptable
     if not economy.plan.unknowns:
-        found = _with_setup(economy, setup)
-        if setup.structure.steady_state_block is None:
-            return closed(found)
-        return found if acceptable(found) else None
+        return closed(_with_setup(economy, setup), test=test)
     known, done, stride = economy.setup, 0.0, 1.0
     while done < 1:
         share = min(done + stride, 1.0)
-        step = closed(_with_setup(economy, _between(known, setup, share)), _NEWTON_STEPS)
+        step = closed(_with_setup(economy, between(known, setup, share)), _NEWTON_STEPS, test)
         if step:
             economy, done = step, share
         elif (stride := stride / 4) < _SHORTEST_STRIDE or setup.structure.linear:
@@ -62,7 +61,9 @@ def _with_setup(economy: Economy, setup: Setup) -> Economy:
     return at_unknowns(replace(economy, setup=setup, shock_means=shocks), economy.unknowns)
 
 
-def _between(first: Setup, last: Setup, share: float) -> Setup:
+def between(first: Setup, last: Setup, share: float) -> Setup:
+    """The parameters and shocks that share of the way from one setup to another."""
+
     def mixed(old: Mapping[str, float], new: Mapping[str, float]) -> dict[str, float]:
         return {name: old[name] + share * (value - old[name]) for name, value in new.items()}
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +16,7 @@ from dsgec.model.steady_plan import SteadyPlan
 from dsgec.phrases import listed
 from dsgec.solve.economy import Economy
 from dsgec.solve.newton import differenced, newton
-from dsgec.solve.steady.statics import Statics, holds
+from dsgec.solve.steady.statics import EXACT, Statics, holds
 
 
 def parameter_vector(setup: Setup) -> Vector:
@@ -50,7 +50,12 @@ def levels_of(economy: Economy) -> dict[str, float]:
     return statics_of(economy).values(np.exp(steady) if economy.system.loglinear else steady)
 
 
-def closed(economy: Economy, steps: int = 60) -> Economy | None:
+def is_steady(economy: Economy) -> bool:
+    """Whether the equations and the targets hold, to nearly all digits."""
+    return statics_of(economy).verified(economy.steady) is not None and not missed_targets(economy)
+
+
+def closed(economy: Economy, steps: int = 60, test: Callable[[Economy], bool] = is_steady) -> Economy | None:
     """The economy in levels after Newton steps on its plan's unknowns, if it is then a steady state."""
     if economy.plan.gaps is None:
         root = statics_of(economy).polished(economy.unknowns, steps)
@@ -65,15 +70,10 @@ def closed(economy: Economy, steps: int = 60) -> Economy | None:
         if unknowns is None:
             return None
         economy = at_unknowns(economy, unknowns)
-    return economy if is_steady(economy) else None
+    return economy if test(economy) else None
 
 
-def is_steady(economy: Economy) -> bool:
-    """Whether the equations and the targets hold, to nearly all digits."""
-    return statics_of(economy).verified(economy.steady) is not None and not missed_targets(economy)
-
-
-def missed_targets(economy: Economy) -> list[int]:
+def missed_targets(economy: Economy, share: float = EXACT) -> list[int]:
     targets = economy.setup.structure.targets
     if targets is None:
         return []
@@ -81,7 +81,9 @@ def missed_targets(economy: Economy) -> list[int]:
     return [
         place
         for place, condition in enumerate(targets.conditions)
-        if not (holds(condition.residual, values) or holds(condition.residual, _rounded(values)))
+        if not (
+            holds(condition.residual, values, share) or holds(condition.residual, _rounded(values), share)
+        )
     ]
 
 

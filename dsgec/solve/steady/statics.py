@@ -14,18 +14,19 @@ from types import ModuleType
 
 import numpy as np
 
-from dsgec.arrays import Indices, Vector
+from dsgec.arrays import Indices, Matrix, Vector
 from dsgec.language.expressions import Apply, Expression, names
 from dsgec.model.functions import evaluate
 from dsgec.model.setup import Setup
 from dsgec.model.structure import Structure
-from dsgec.solve.newton import Slope, newton
+from dsgec.solve.newton import Slope, newton, shortest_step
 
 TOLERANCE = float(np.finfo(float).eps ** (1 / 3))  # Dynare's bound on a residual, which `tolf` replaces
 EXACT = 1e-8  # a residual beside the terms of its equation, at a root that dsgec found
 _ROUNDING = 1e-13
 _NEAR_ZERO = 1e-8
 _DENSE = 150  # variables
+_MOST_FOR_SVD = 1200
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +102,24 @@ class Statics:
             if point is not None and (root := self.verified(point)) is not None:
                 return root
         return None
+
+    def null_spaces(self, point: Vector) -> tuple[Matrix, Matrix]:
+        """Weights on the equations under which every variable drops out, and directions that change no residual.
+
+        Each has a column for each dimension, so none if the Jacobian is regular, not finite or very large.
+        """
+        rows, columns, slopes = self.derivatives(point)
+        count, none = len(point), np.empty((len(point), 0))
+        if count > _MOST_FOR_SVD or not np.isfinite(slopes).all():
+            return none, none
+        matrix = np.zeros((count, count))
+        matrix[rows, columns] = slopes * np.where(abs(point) > _NEAR_ZERO, abs(point), 1.0)[columns]
+        sizes = abs(matrix).max(axis=1, keepdims=True)
+        weights = 1 / np.where(sizes > _ROUNDING, sizes, 1.0)
+        if shortest_step(weights * matrix, np.zeros(count))[1]:
+            return none, none
+        left, strengths, right = np.linalg.svd(weights * matrix)
+        return weights * left[:, strengths < 1e-12], right[strengths < 1e-12].T
 
 
 def assembled(rows: Indices, columns: Indices, values: Vector, shape: tuple[int, int]) -> Slope:
