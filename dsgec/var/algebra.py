@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsgec.arrays import Array, Matrix
+from dsgec.arrays import Array, Matrix, Vector
+
+_DOUBLINGS = 36  # a root within 1e-9 of one counts as unstable
 
 
 class LeastSquares(NamedTuple):
@@ -93,3 +95,36 @@ def companion(coefficients: Array, lags: int) -> Array:
 def largest_root(coefficients: Array, lags: int) -> Array:
     """The largest modulus of an eigenvalue. The VAR is stable if it is below one."""
     return np.abs(np.linalg.eigvals(companion(coefficients, lags))).max(axis=-1)
+
+
+def stationary_covariances(coefficients: Array, lags: int, innovations: Array) -> Array:
+    """The covariance of y_t in each of a batch of VARs, or NaN in an unstable one. Found by doubling.
+
+    `innovations` is batch x cases x variables x variables, for several covariances of the residuals at once.
+    """
+    size = coefficients.shape[-1]
+    powers, active = companion(coefficients, lags)[:, None], np.arange(len(coefficients))
+    sums = np.zeros(innovations.shape[:2] + powers.shape[2:])
+    sums[..., :size, :size] = innovations
+    found = np.full(innovations.shape, np.nan)
+    for _ in range(_DOUBLINGS):
+        sums += powers @ sums @ powers.mT
+        powers = powers @ powers
+        sizes = np.einsum("dcij,dcij->d", powers, powers)
+        settled = sizes < 1e-20
+        found[active[settled]] = sums[settled, :, :size, :size]
+        going = ~settled & (sizes < 1e60)
+        if not going.all():
+            powers, sums, active = powers[going], sums[going], active[going]
+        if not len(active):
+            break
+    return found
+
+
+def spectra(coefficients: Array, lags: int, covariance: Array, frequencies: Vector) -> Array:
+    """Frequencies x variables: each variable's spectral density, whose integral over (-pi, pi) is its variance."""
+    size = coefficients.shape[-1]
+    slopes = coefficients[..., : lags * size, :].reshape(*coefficients.shape[:-2], lags, size, size)
+    waves = np.exp(-1j * np.outer(frequencies, np.arange(1, lags + 1)))
+    transfer = np.linalg.inv(np.eye(size) - np.einsum("fl,...lji->...fij", waves, slopes))
+    return np.sum(transfer @ covariance[..., None, :, :] * transfer.conj(), axis=-1).real / (2 * np.pi)

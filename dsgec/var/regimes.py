@@ -12,9 +12,9 @@ from itertools import pairwise
 import numpy as np
 
 from dsgec.arrays import Array, Indices, Matrix, Vector
+from dsgec.phrases import counted
 from dsgec.var.algebra import regressors, simulate
-
-_BATCH = 200
+from dsgec.var.bands import batches
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Regime:
     rows: slice
     coefficients: Matrix
     residuals: Matrix
-    rank: int  # of the regressors: a dummy may be constant within the regime
+    rank: int  # of the regressors
 
 
 @dataclass(frozen=True)
@@ -66,8 +66,14 @@ class BreakSearch:
         sizes = np.abs(inputs).max(axis=0)
         regimes = []
         for rows in (slice(*ends) for ends in pairwise([0, *breaks, len(inputs)])):
-            scaled, _, rank, _ = np.linalg.lstsq(inputs[rows] / sizes, outcomes[rows], rcond=1e-12)
-            coefficients = scaled / sizes[:, None]
+            # A dummy that does not change within the regime gets no coefficient there.
+            used = np.ptp(inputs[rows], axis=0) > 0
+            used[np.flatnonzero(~used & inputs[rows].any(axis=0))[:1]] = True
+            scaled, _, rank, _ = np.linalg.lstsq(
+                inputs[rows][:, used] / sizes[used], outcomes[rows], rcond=1e-12
+            )
+            coefficients = np.zeros((len(sizes), outcomes.shape[1]))
+            coefficients[used] = scaled / sizes[used, None]
             regimes.append(
                 Regime(rows, coefficients, outcomes[rows] - inputs[rows] @ coefficients, int(rank))
             )
@@ -78,8 +84,8 @@ class BreakSearch:
     ) -> Iterator[Matrix]:
         """Samples from the VAR fitted with `breaks`, each regime driven by its own resampled residuals."""
         regimes = self.regimes(series, breaks)
-        for done in range(0, count, _BATCH):
-            size = min(_BATCH, count - done)
+        work = len(series) ** 2  # of the search that awaits each sample
+        for size in map(len, batches(f"Bootstrap with {counted(len(breaks), 'break')}", count, work)):
             batch = np.broadcast_to(series[: self.lags], (size, self.lags, series.shape[1]))
             for regime in regimes:
                 length = len(regime.residuals)
