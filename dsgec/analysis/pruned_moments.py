@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -107,7 +108,7 @@ def pruned_process(expansion: Perturbation, distribution: Distribution) -> Prune
     motion, loading = expected[1:products, 1:], expected[products:, 1:]
     mean = np.r_[1.0, np.linalg.solve(np.eye(products - 1) - motion, expected[1:products, 0])]
     variance = np.zeros((products, products))
-    for lighter, end in zip(ends, ends[1:], strict=False):
+    for lighter, end in pairwise(ends):
         used = np.flatnonzero((parts < lighter) & joint.any(axis=1)[kind])
         second = variance[:lighter, :lighter] + np.outer(mean[:lighter], mean[:lighter])
         noise = joint[np.ix_(kind[used], kind[used])] * second[np.ix_(parts[used], parts[used])]

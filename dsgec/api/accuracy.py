@@ -105,7 +105,9 @@ class Accuracy(ModelBase):
         shown = [
             problem.economy.system.variables[state] for state in problem.first.states[_endogenous(problem)]
         ]
-        listing = listed_variables(setup, variables, [name for name in shown if name in names])
+        listing = listed_variables(setup, variables) or {
+            "listed_variables": " ".join(shown * (variables is None))
+        }
         against = truth if "path_errors" in tables else "none"
         return self._results("accuracy", tables, against=against, periods=periods, seed=seed, **listing)
 

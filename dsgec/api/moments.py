@@ -21,9 +21,9 @@ from dsgec.api.choices import (
     listed_variables,
     option_list,
     option_place,
-    order_of,
     random_shocks,
 )
+from dsgec.api.nonlinear import Nonlinear
 from dsgec.api.uncertainty import Uncertain, bands_of
 from dsgec.arrays import Array, Indices
 from dsgec.errors import DsgecError, note
@@ -43,7 +43,9 @@ class Moments(Uncertain):
         horizons: Sequence[int] | None = None,
         hp_filter: float | None = None,
         band_pass: Sequence[float] | None = None,
+        method: str | None = None,
         order: int | None = None,
+        periods: int | None = None,
         draws: int | None = None,
         seed: int | None = None,
     ) -> Results:
@@ -51,20 +53,24 @@ class Moments(Uncertain):
 
         `hp_filter` is the smoothing parameter, 0 for no filter; `band_pass` is the shortest and the longest cycle
         to keep. With a posterior, the medians of `draws` draws, and bands.
+
+        Those of a pruned `order` of 2 or 3 are in closed form. Those of any other nonlinear `method`, and any for
+        which `periods` is given, come from a simulation.
         """
         setup = self._setup()
-        order, filter = order_of(setup, order), chosen_filter(setup, hp_filter, band_pass)
+        nonlinear, filter = Nonlinear(setup, method, order, seed), chosen_filter(setup, hp_filter, band_pass)
         lags, steps = whole_number(setup, "ar", lags, 5), _horizons(setup, horizons)
         rows, names = chosen_variables(setup, variables)
-        rules = self._rules(setup, draws, order)
+        rules = self._rules(setup, draws, bool(nonlinear) or periods is not None)
         check_size(
             "the moments", len(rules), max(len(rows), 200), len(rows) + lags + len(steps) * rules.impact.shape[-1],
             help="ask for fewer lags, horizons, variables or draws",
         )  # fmt: skip
         second = _second_moments(setup, rules, rows, lags, filter)
         mean = np.where(np.isnan(np.einsum("dvv->dv", second.covariance)), np.nan, rules.steady[:, rows])
-        if order > 1:
-            mean, second = _above_first_order(setup, order, rows, filter, mean, second, seed)
+        simulated = periods is not None or (nonlinear and not nonlinear.has_closed_moments)
+        if nonlinear and not simulated:
+            mean, second = nonlinear.moments(rows, second, filter, _grid(setup, lags, filter))
         if wandering := [
             name for name, absent in zip(names, np.isnan(mean).any(axis=0), strict=True) if absent
         ]:
@@ -73,17 +79,28 @@ class Moments(Uncertain):
                 help="use their growth rates, a filter (--hp-filter 1600), or forecast errors (--horizons 4,40)",
             )
         under, bands = f" ({filter})" if filter else "", bands_of(setup)
-        tables = bands.tables("mean", "Means", mean, variable=names) | _moment_tables(
-            bands, second, names, under
-        )
-        tables |= _shares("variance_decomposition", under, setup, rules, names, second.by_shock)
+        if simulated:
+            if periods is not None:
+                periods = whole_number(setup, "periods", periods, 0, least=lags + 30)
+            path = np.where(np.isnan(mean.T) & (filter is None), np.nan, nonlinear.long_path(periods)[rows])
+            tables = _sample_tables(path, names, lags, filter)
+        else:
+            tables = bands.tables("mean", "Means", mean, variable=names) | _moment_tables(
+                bands, second, names, under
+            )
+        first = ", at first order" * bool(nonlinear)
+        tables |= _shares("variance_decomposition", under + first, setup, rules, names, second.by_shock)
         if steps:
             parts = forecast_error_variances(rules, rows, steps)
             tables |= _shares(
-                "conditional_variance_decomposition", "", setup, rules, names, parts, horizon=steps
+                "conditional_variance_decomposition", first, setup, rules, names, parts, horizon=steps
             )
         return self._results(
-            "moments", tables, order=order, filter=str(filter or ""), **listed_variables(setup, variables)
+            "moments",
+            tables,
+            **nonlinear.attributes,
+            filter=str(filter or ""),
+            **listed_variables(setup, variables),
         )
 
 
@@ -101,7 +118,11 @@ def simulated_tables(setup: Setup, paths: Table) -> dict[str, Table]:
             option_place(setup, "periods"),
             help="raise periods, lower drop, or add nomoments",
         )
-    found, names = sample_moments(paths.values[:, drop:].T, lags, filter), paths.axes["variable"]
+    return _sample_tables(paths.values[:, drop:], paths.axes["variable"], lags, filter)
+
+
+def _sample_tables(path: Array, names: Labels, lags: int, filter: Filter | None) -> dict[str, Table]:
+    found = sample_moments(path.T, lags, filter)
     under = f" of the simulated path ({filter})" if filter else " of the simulated path"
     return {
         "mean": Table.of("Means of the simulated path", found.mean, variable=names),
@@ -113,22 +134,6 @@ def simulated_tables(setup: Setup, paths: Table) -> dict[str, Table]:
             f"Autocorrelations{under}", found.autocorrelation, variable=names, lag=range(1, lags + 1)
         ),
     }
-
-
-def _above_first_order(
-    setup: Setup,
-    order: int,
-    rows: Indices,
-    filter: Filter | None,
-    mean: Array,
-    first: SecondMoments,
-    seed: int | None,
-) -> tuple[Array, SecondMoments]:
-    """The mean (1 x rows) and the second moments at a higher order, given those at the first.
-
-    `rows` are declared variables. What stays as at first order, such as `by_shock`, is passed on.
-    """
-    raise DsgecError(f"moments at order {order} are not built", help="use --order 1")
 
 
 def chosen_filter(
@@ -178,6 +183,11 @@ def _second_moments(
             option_place(setup, "one_sided_hp_filter"),
             help="use dsgec run with periods in stoch_simul, or choose another filter, as in --hp-filter 1600",
         )
+    grid = _grid(setup, lags, filter)
+    return second_moments(rules, rows, lags, unit_from=unit_root_bound(setup), filter=filter, grid=grid)
+
+
+def _grid(setup: Setup, lags: int, filter: Filter | None) -> int:
     name = "hp_ngrid" if "hp_ngrid" in setup.options else "filtered_theoretical_moments_grid"
     grid = whole_number(setup, name, None, 512, least=2)
     if filter and not 2 * lags < grid <= limits.LIST_LENGTH:
@@ -187,7 +197,7 @@ def _second_moments(
             option_place(setup, name),
             help="ask for fewer lags, or set filtered_theoretical_moments_grid",
         )
-    return second_moments(rules, rows, lags, unit_from=unit_root_bound(setup), filter=filter, grid=grid)
+    return grid
 
 
 def _moment_tables(bands: Bands, second: SecondMoments, names: list[str], under: str) -> dict[str, Table]:

@@ -29,19 +29,19 @@ class Solved(NamedTuple):
 
 
 class Uncertain(ModelBase):
-    def _rules(self, setup: Setup, draws: int | None, order: int = 1) -> Rules:
+    def _rules(self, setup: Setup, draws: int | None, nonlinear: bool = False) -> Rules:
         """For results whose only uncertainty is that of the parameters."""
         if draws and not self._has_draws():
             raise DsgecError(
                 "there are no draws of the parameters to make bands from",
                 help="give --posterior the results of a `dsgec estimate` that drew from the posterior",
             )
-        if order > 1 and draws != 0 and self._has_draws():
+        if nonlinear and draws != 0 and self._has_draws():
             note(
-                f"at order {order} this is at the posterior mean, without bands",
+                "beyond first order this is at the posterior mean, without bands",
                 help="for bands, use --order 1",
             )
-        return self._solved(setup, draws if order == 1 else 0).rules
+        return self._solved(setup, 0 if nonlinear else draws).rules
 
     def _has_draws(self) -> bool:
         return self._posterior is not None and bool(self._estimates().chains)

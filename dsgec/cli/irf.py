@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from dsgec.cli.analysis_options import draws_option, order_option, variables_option
+from dsgec.cli.method_options import method_option, start_option
 from dsgec.cli.options import comma_separated, default_plot_options, example, output_options, takes_model
 from dsgec.cli.output import deliver
 
@@ -23,7 +24,14 @@ if TYPE_CHECKING:
     default=None,
     help="Shocks of 100 units (0.01 above order 1), as relative_irf.",
 )
+@click.option("--size", type=float, default=1.0, help="Of the shocks, in standard deviations  [default: 1]")
+@method_option
 @order_option
+@start_option
+@click.option(
+    "--replications", type=click.IntRange(min=0),
+    help="Simulations behind nonlinear responses; 0 for no other shocks  [default: the file's replic, else 50]",
+)  # fmt: skip
 @draws_option
 @takes_model
 @default_plot_options

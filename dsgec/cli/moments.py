@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from dsgec.cli.analysis_options import draws_option, numbers, order_option, variables_option
+from dsgec.cli.method_options import method_option
 from dsgec.cli.options import example, output_options, plot_option, takes_model
 from dsgec.cli.output import deliver
 
@@ -26,7 +27,11 @@ if TYPE_CHECKING:
     "--hp-filter", metavar="LAMBDA", type=click.FloatRange(min=0), help="The HP filter; 0 for no filter."
 )
 @click.option("--band-pass", metavar="6,32", callback=numbers, help="Keep cycles between these lengths.")
+@method_option
 @order_option
+@click.option(
+    "--periods", type=click.IntRange(min=1), help="Take the moments from a simulation of this length."
+)
 @draws_option
 @takes_model
 @plot_option
