@@ -229,13 +229,13 @@ OPTIONS: dict[str, dict[str, Treatment]] = {
     "stoch_simul": {
         **_supported("order replic filtered_theoretical_moments_grid hp_ngrid", "positive"),
         **_supported("periods drop", "count"),
-        **_supported("pruning nocorr nodecomposition nofunctions nomoments", "flag"),
+        **_supported("pruning linear nocorr nodecomposition nofunctions nomoments", "flag"),
         **_supported("hp_filter one_sided_hp_filter", "number"),
         **_supported("bandpass_filter", "band"),
         **_RESPONSES,
         **_GRAPHS,
         **_FIRST_ORDER,
-        **_passed("simul simul_algo", _METHOD),
+        **_passed("simul simul_algo dr_algo", _METHOD),
         **_passed("dr_display_tol nomodelsummary", _DISPLAY),
         **_passed("spectral_density simul_replic", _EXTRA),
         **_refused("partial_information", "partial information", "rest"),
@@ -328,7 +328,7 @@ HARMLESS_FIELDS = frozenset(
     solve_tolx dynatol steady simul solveopt maxit_ slowc gstep jacobian_flag gradient_method
     gradient_epsilon hessian csminwel newrat simplex simpsa cmaes saopt gmhmaxlik particleswarm optim_opt
     lyapunov_db lyapunov_fp lyapunov_srs sylvester_fp dr_cycle_reduction dr_logarithmic_reduction riccati_tol
-    kalman threads gpu parallel parallel_info minimal_workspace maxnumberofbytes maximumnumberofmegabytes
+    kalman fast_kalman threads gpu parallel parallel_info minimal_workspace maxnumberofbytes maximumnumberofmegabytes
     verbosity debug console_mode nointeractive timing no_graph graphics graph_save_formats figures rplottype
     xtick xticklabel smpl impulse_responses irf_opt plot_shock_decomp shock_decomp initial_condition_decomp
     initial_date trace_plot_ma mh_autocorrelation_function_size number_of_grid_points_for_kde me_plot_tol

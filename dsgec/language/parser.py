@@ -24,7 +24,7 @@ _VERBATIM = re.compile(r"verbatim\s*;", re.IGNORECASE)
 _VERBATIM_END = re.compile(r"\bend\s*;", re.IGNORECASE)
 _ON_THE_FLY = re.compile(r"(\w+)\s*\|\s*[exp]\b|\b(?:endogenous|exogenous|parameter)\s*=\s*'(\w+)'")
 # Commands whose brackets hold MATLAB or an expression, not options.
-_FREE_FORM = ("set_dynare_seed",)
+_FREE_FORM = ("set_dynare_seed", "model_diagnostics")
 # Keywords that start a line of a block as well as a statement.
 _CLAUSES = {"var": ("shocks", "mshocks", "conditional_forecast_paths", "discrete_shocks", "sunspots")}
 _CLAUSES["periods"] = _CLAUSES["var"]
@@ -236,7 +236,8 @@ class _Reader:
             names = [
                 Name(t.text.strip("'\""), 0, t.position) for t in tokens[1:] if t.type in ("NAME", "STRING")
             ]
-            self.syntax.statements.append(replace(order, names=tuple(names)))
+            external = keyword == "external_function"
+            self.syntax.statements.append(replace(order, names=tuple(names)) if external else order)
         if block:
             found = _VERBATIM_END.search(_without_comments(self.text[end:]))
             if not found:
@@ -244,7 +245,7 @@ class _Reader:
             return end + found.end()
         # To Dynare some of these are MATLAB functions, which need no semicolon.
         for index in range(1, len(tokens)):
-            closed = tokens[index - 1].text == ")" or index == 1
+            closed = tokens[index - 1].text == ")" or (index == 1 and keyword != "osr_params")
             if closed and tokens[index].type == "NAME" and tokens[index].starts_line_after(tokens[index - 1]):
                 return tokens[index - 1].end
         return end

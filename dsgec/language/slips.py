@@ -90,9 +90,8 @@ def cuts_in_block(line: Sequence[Token], stuck: int, block: str) -> Iterator[int
         yield from [i for i in range(1, min(stuck + 1, len(line))) if line[i].text.lower() in clauses][:1]
     signs = [index for index, token in enumerate(line) if token.text == "="]
     for cut in line_breaks(line, stuck):
-        if not (block.startswith("model") and len(signs) == 1 and cut < len(line)):
-            yield cut
-        elif line[cut].text in ("#", "["):
+        goes_on = block.startswith("model") and len(signs) == 1 and cut < len(line)
+        if not goes_on or line[cut].text in ("#", "["):
             yield cut
 
 

@@ -81,7 +81,7 @@ def _too_few(
     lacking = len(variables) - len(equations)
     which = listed(suspects, conjunction="and" if len(suspects) <= lacking else "or")
     return DsgecError(
-        f"{counts}: most likely {which} has no equation of its own",
+        f"{counts}: what is missing is most likely the equation for {which}",
         *(symbols.symbols[name].position for name in suspects[:_SHOWN]),
         block,
         details=[f"the equations cannot settle all of {listed(loose, most=12)}"],

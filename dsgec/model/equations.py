@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from dsgec.errors import warn
 from dsgec.language.expressions import Apply, Expression, Name, names, rewrite
 from dsgec.language.statements import Assign, Block, Equality, MatlabValue, Option, Order, Statement
 from dsgec.model.scope import Scope
@@ -31,6 +32,8 @@ class Equations:
         self._all: list[Equation] = []
         for statement in statements:
             self._apply(statement)
+        if symbols.lenient:
+            self._drop_unused()
         self.dynamic = [equation for equation in self._all if "static" not in equation.tags]
         self.static = self._static()
 
@@ -108,6 +111,15 @@ class Equations:
                 self.symbols.report(f"{name.name} cannot be removed: an equation uses it", name.position)
             elif self.symbols.require(name, VARIABLE, *EXOGENOUS, PARAMETER):
                 self.symbols.remove(name.name)
+
+    def _drop_unused(self) -> None:
+        used = self._used()
+        for symbol in self.symbols.of(VARIABLE):
+            if symbol.name not in used:
+                warn(
+                    f"{symbol.name} appears in no equation, so under nostrict it is dropped", symbol.position
+                )
+                self.symbols.remove(symbol.name)
 
     def _used(self) -> set[str]:
         return {name.name for equation in self._all for name in names(equation.residual)}

@@ -19,11 +19,13 @@ from dsgec.model.blocks import Blocks
 from dsgec.model.counting import check_counts, check_size
 from dsgec.model.equations import Equations
 from dsgec.model.linearity import check_linear
+from dsgec.model.negative_logs import NegativeLogs
+from dsgec.model.state import Program, SteadySolver
 from dsgec.model.steps import read_steps
 from dsgec.model.structure import Structure
 from dsgec.model.symbols import DETERMINISTIC, PARAMETER, SHOCK, SUNSPOT, VARIABLE, Symbols
 from dsgec.model.trends import Trends
-from dsgec.model.walk import Program, SteadySolver, Walk
+from dsgec.model.walk import Walk
 from dsgec.phrases import suggestion
 
 
@@ -77,7 +79,10 @@ def read_model(
     uses = needs.first_uses(needs.formulas(structure), structure.constants)
     structure = replace(structure, constants=tuple(c for c in structure.constants if c.name in uses))
     needed = needs.needed_parameters(structure, uses)
-    return ModelFile(Program(Path(path), source.text, structure, symbols, steps, trends, needed, pinned))
+    logs = NegativeLogs(structure)
+    return ModelFile(
+        Program(Path(path), source.text, structure, symbols, steps, trends, logs, needed, pinned)
+    )
 
 
 def _structure(

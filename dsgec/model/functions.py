@@ -1,13 +1,14 @@
 """The functions of the model language, and the value of an expression."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from dsgec.language.expressions import Expression, Name, Number
+from dsgec.model.structure import Assignment
 
 
 def _normcdf(x: float, mean: float = 0.0, sd: float = 1.0) -> float:
@@ -72,3 +73,11 @@ def evaluate(
 
     with np.errstate(all="ignore"):
         return visit(expression)
+
+
+def with_constants(parameters: Mapping[str, float], constants: Iterable[Assignment]) -> dict[str, float]:
+    """The parameters, and the value of each `#` local that holds only parameters."""
+    values = dict(parameters)
+    for constant in constants:
+        values[constant.name] = evaluate(constant.value, lambda name: values[name.name])
+    return values

@@ -125,7 +125,20 @@ class Options:
                 self.in_force.pop(_OPPOSITES[name], None)
             elif name not in _OF_ONE_SOLVER:
                 self.in_force[name] = option
+        if order.keyword == "stoch_simul" and "linear" in self.in_force:
+            given["order"] = Option(1, self.in_force["linear"].position)
         return self.in_force | given
+
+    def set_by(self, order: Order) -> None:
+        """`periods`, `unit_root_vars` or `set_dynare_seed`, each of which only sets an option."""
+        if order.keyword == "unit_root_vars":
+            self.in_force["diffuse_filter"] = Option(True, order.position)
+        elif order.keyword == "periods" and "periods" in order.options:
+            self._set("periods", "periods", _ALL["periods"], order.options["periods"].value, order.position)
+        elif seeds := [option for option in order.unnamed if KINDS["count"][0](option.value)]:
+            self.in_force["seed"] = seeds[-1]
+        else:
+            self.passed_over.setdefault(order.keyword, order.position)
 
     def assign(self, field: str, value: Any, place: Position) -> None:
         """MATLAB's `options_.field = value`."""
@@ -137,7 +150,8 @@ class Options:
             self.passed_over.setdefault(f"options_.{field}", place)
             return
         elif treatment is None or name not in _ALL:
-            message = f"dsgec cannot follow a change of options_{'.' * bool(field)}{field}, which may change the results"
+            written = f"options_.{field}" if field else "options_"
+            message = f"dsgec cannot follow a change of {written}, which may change the results"
             raise DsgecError(message, place, help="take the line out if it does not")
         if isinstance(value, Unknown):
             message = f"options_.{field} depends on MATLAB code that dsgec does not run"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -57,7 +57,7 @@ def _merged(group: Sequence[Clause], block: str, symbols: Symbols) -> Clause | N
             return replace(head, keyword=kinds[head.keyword, len(head.names)])
     elif head.keyword == "var" and not head.values and sequel in _SEQUELS[block]:
         if block == "discrete_shocks":
-            return replace(head, keyword=sequel[1], rows=(*group[1].rows, (), *group[2].rows))
+            return replace(head, keyword=group[2].keyword, rows=(*group[1].rows, (), *group[2].rows))
         if len(head.names) == 1 and sequel == ("stderr",):
             return replace(head, keyword="stderr", values=group[1].values)
         if len(head.names) == 1:
@@ -278,11 +278,6 @@ def paths(block: Block, calibration: Calibration) -> Iterator[KnownShock]:
             spans = [(periods[0], periods[-1])] if len(values) == 1 else [(t, t) for t in periods]
             for (first, last), value in zip(spans, values, strict=True):
                 yield KnownShock(name, first, last, value, clause.position, multiplies)
-
-
-def groups(block: Block) -> Mapping[str, tuple[str, ...]]:
-    clauses = [entry for entry in block.entries if isinstance(entry, Clause)]
-    return {clause.keyword: tuple(name.name for name in clause.names) for clause in clauses}
 
 
 def _finite(expression: Expression, subject: str, calibration: Calibration) -> list[float]:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import TypeAlias
 
+from dsgec.errors import warn
 from dsgec.language.dynare import COMMANDS
 from dsgec.language.expressions import Expression, names
 from dsgec.language.matlab import Code
@@ -24,6 +25,7 @@ from dsgec.model import estimated, shocks
 from dsgec.model.blocks import Blocks
 from dsgec.model.options import check_options
 from dsgec.model.symbols import EXOGENOUS, PARAMETER, SHOCK, SUNSPOT, VARIABLE, Symbols
+from dsgec.phrases import suggestion
 
 Step: TypeAlias = Assign | CovarianceMatrix | Order | Block | Code
 
@@ -117,6 +119,8 @@ def _values(block: Block, symbols: Symbols) -> Block:
                 target.position,
                 help=advice,
             )
+        elif target.name not in symbols.kinds and _is_left_over(target.name, block, symbols):
+            warn(f"the model has no {target.name}, so this line is passed over", target.position)
         elif symbols.require(target, VARIABLE, *EXOGENOUS, advice="assign a parameter outside the block"):
             entries.append(entry)
     if "all_values_required" in block.header.options and block.keyword != "histval" and not symbols.unread:
@@ -124,6 +128,14 @@ def _values(block: Block, symbols: Symbols) -> Block:
         for name in [name for name in symbols.names(VARIABLE, *EXOGENOUS) if name not in given][:1]:
             symbols.report(f"all values are required, but {name} has none", block.position)
     return Block(block.header, tuple(entries))
+
+
+def _is_left_over(name: str, block: Block, symbols: Symbols) -> bool:
+    """Whether an undeclared name is a remnant, not a misspelling of a variable that the block lacks."""
+    given = {entry.target.name for entry in block.entries if isinstance(entry, Assign)}
+    lacking = [variable for variable in symbols.names(VARIABLE, *EXOGENOUS) if variable not in given]
+    silent = name in symbols.unread or name in symbols.removed
+    return not silent and (symbols.lenient or not suggestion(name, lacking))
 
 
 def _words(statement: Statement | Code) -> Iterator[str]:

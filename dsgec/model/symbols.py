@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 
 from dsgec import limits
-from dsgec.errors import Diagnosis, DsgecError, Position
-from dsgec.language.expressions import Apply, Expression, Name, nodes
+from dsgec.errors import Diagnosis, DsgecError, Position, warn
+from dsgec.language.expressions import Apply, Expression, Name, names, nodes
 from dsgec.language.parser import Syntax
-from dsgec.language.statements import Assign, Block, Clause, Declaration, Declared, Equality
+from dsgec.language.statements import Assign, Block, Clause, Declaration, Declared, Equality, MatlabValue
 from dsgec.model.structure import Symbol
 from dsgec.phrases import listed, suggestion
 
@@ -32,6 +33,7 @@ _OPTIONS = {
     LOG_TREND: ("log_growth_factor",),
     "change_type": (VARIABLE, *EXOGENOUS, PARAMETER),
 }
+_NOSTRICT = re.compile(r"\s*//\s*--\+\s*options:[^\n]*\bnostrict\b")
 _ON_THE_FLY = {"e": VARIABLE, "x": SHOCK, "p": PARAMETER}
 _BY_TAG = {"endogenous": VARIABLE, "exogenous": SHOCK, "parameter": PARAMETER}
 
@@ -40,6 +42,7 @@ class Symbols:
     """Declarations hold for the whole file, wherever they stand."""
 
     def __init__(self, syntax: Syntax, text: str) -> None:
+        self.lenient = bool(_NOSTRICT.match(text))
         self.faults = list(syntax.faults)
         self.unread = syntax.unread
         self.kinds: dict[str, str] = {}
@@ -54,6 +57,10 @@ class Symbols:
                 self._read(statement)
             elif isinstance(statement, Block):
                 self._read_block(statement, marks="|" in text)
+        if self.lenient:
+            self._declare_the_rest(
+                [s for s in syntax.statements if isinstance(s, Block) and s.keyword == "model"]
+            )
         for declaration in declarations:
             if declaration.keyword == "change_type":
                 self._change_type(declaration)
@@ -168,6 +175,21 @@ class Symbols:
                 else:
                     advice = "x|e declares a variable, x|x a shock and x|p a parameter"
                     self.report("| is not an operator of the model language", mark.position, help=advice)
+
+    def _declare_the_rest(self, blocks: Sequence[Block]) -> None:
+        """Under Dynare's `nostrict`, a name that nothing declares is a shock."""
+        entries = [entry for block in blocks for entry in block.entries]
+        known = {entry.target.name for entry in entries if isinstance(entry, Assign)}
+        sides = [side for e in entries if isinstance(e, Equality) for side in (e.left, e.right)]
+        sides += [e.value for e in entries if isinstance(e, Assign) and not isinstance(e.value, MatlabValue)]
+        for side in sides:
+            marks = {
+                node.operands[1] for node in nodes(side) if isinstance(node, Apply) and node.operator == "|"
+            }
+            for name in names(side):
+                if name not in marks and name.name not in known and name.name not in self.kinds:
+                    warn(f"{name.name} is not declared, so under nostrict it is a shock", name.position)
+                    self._declare(Declared(name.name, name.position), SHOCK)
 
     def _change_type(self, declaration: Declaration) -> None:
         kind = next(iter(declaration.options), "")

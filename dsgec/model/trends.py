@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from dsgec.errors import DsgecError
 from dsgec.language.expressions import Apply, Expression, Name, Number, names, rewrite
-from dsgec.model.functions import evaluate
+from dsgec.model.functions import evaluate, with_constants
 from dsgec.model.scope import Scope
 from dsgec.model.structure import Assignment, Equation
 from dsgec.model.symbols import LOG_TREND, TREND
@@ -40,9 +40,7 @@ class Trends:
         """On a balanced growth path, moving the trends only rescales each equation."""
         if not self._trending:
             return
-        fixed = dict(parameters)
-        for constant in constants:
-            fixed[constant.name] = evaluate(constant.value, lambda name: fixed[name.name])
+        fixed = with_constants(parameters, constants)
         draws = random.Random(0)
         moved = {name: draws.uniform(1.1, 1.3) for name in sorted(self._trends)}
         for equation in self._trending:
