@@ -63,13 +63,13 @@ class Solving(ModelBase):
 
 def steady_tables(economy: Economy) -> dict[str, Table]:
     system = economy.system
-    title = "Steady state, in logs" if system.loglinear else "Steady state"
+    steady, variables = economy.steady[: system.declared], system.structure.variable_names
     stderr = np.sqrt(np.diag(economy.setup.shock_covariance))
     return {
         "parameters": Table.of("Parameters", economy.parameters, parameter=system.parameters),
         "shock_stderr": Table.of("Standard errors of the shocks", stderr, shock=system.shocks),
         "steady_state": Table.of(
-            title, economy.steady[: system.declared], variable=system.structure.variable_names
+            "Steady state", np.exp(steady) if system.loglinear else steady, variable=variables
         ),
     }
 
