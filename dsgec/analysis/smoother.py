@@ -69,10 +69,14 @@ def model_start(rules: Rules, unit_from: float) -> Start:
         return Start(covariance, None, factor)
     diffuse, now = np.zeros_like(covariance), process.direct @ process.direct.mT
     for draw, space in unit_spaces.items():
-        basis = np.linalg.qr(process.loading[draw] @ space)[0]
-        diffuse[draw] = basis @ basis.T
-    rest = np.eye(len(everything)) - diffuse
-    return Start(rest @ (covariance + now) @ rest - now, diffuse, factor)
+        moved = process.loading[draw] @ space
+        along = moved @ np.linalg.inv(space.T @ moved[rules.states])
+        diffuse[draw] = along @ along.T
+        # As in Dynare, a level that the data do not determine starts at the steady state in the first period.
+        rest = np.eye(len(everything))
+        rest[:, rules.states] -= along @ space.T
+        covariance[draw] = rest @ (covariance[draw] + now[draw]) @ rest.T - now[draw]
+    return Start(covariance, diffuse, factor)
 
 
 def wide_start(rules: Rules, variance: float) -> Start:

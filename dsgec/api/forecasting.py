@@ -205,7 +205,7 @@ def _outlook(setup: Setup, forecaster: Forecaster, rows: Indices, conditions: Co
         raise DsgecError(
             f"{means} hold {held} to the given path in period {fault.period + 1} of the forecast",
             option_place(setup, "controlled_varexo"),
-            help="a variable must respond within the period to a shock of its own; free that period, or choose another shock",
+            help="each must respond to a shock of its own by then; free that period, or choose another shock",
         ) from None
 
 

@@ -142,9 +142,10 @@ class Sample:
         for period, column in np.argwhere(misses > 1e-4 * (1e-3 + np.nanmax(abs(data), axis=(0, 1))))[:1]:
             raise DsgecError(
                 f"no history of the shocks gives these data: in period {self.periods[period]} the model fixes "
-                f"{self.observations.names[column]} by the other observations, and misses it by {misses[period, column]:.3g}",
+                f"{self.observations.names[column]} by the other observations, "
+                f"and misses it by {misses[period, column]:.3g}",
                 self.setup.command.position if self.setup.command else None,
-                help="observe fewer variables, or add a shock or a measurement error; see that each shock has a variance",
+                help="observe fewer variables, or add a shock or a measurement error that has a variance",
             )
 
     def table(self) -> Table:

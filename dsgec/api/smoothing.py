@@ -125,6 +125,7 @@ class _Past:
                     histories.append(smoother.drawn(data.repeat(draws, axis=0), rng))
                 update(sum(len(piece[0]) for piece in running), "")
         history = History(*map(np.concatenate, zip(*histories, strict=True)))
+        history.errors[:, np.isnan(sample.observations.values)] = 0.0
         predicted, filtered = map(np.concatenate, zip(*running, strict=True))
         return cls(sample, history, predicted, filtered, bands)
 
@@ -145,10 +146,9 @@ class _Past:
             "smoothed_shocks", "Smoothed shocks", self.history.shocks[..., columns].mT, shock=names
         )
         if len(noisy := np.flatnonzero(self.history.errors.any(axis=(0, 1)))):
-            names, errors = (
-                [self.sample.observations.names[i] for i in noisy],
-                self.history.errors[..., noisy].mT,
-            )
+            observations = self.sample.observations
+            errors = np.where(np.isnan(observations.values), np.nan, self.history.errors)[..., noisy].mT
+            names = [observations.names[column] for column in noisy]
             tables |= self._tables(
                 "measurement_errors", "Smoothed measurement errors", errors, variable=names
             )

@@ -69,6 +69,8 @@ def fan(results: Results, name: str) -> Figures:
             _lines(panel, times[count:], results, name, names[row], marker="o" * (len(ahead) == 1))
             if data is not None:
                 panel.plot(times[:count], data[-count:], **{**_DOTS, "linestyle": "-", "linewidth": 1.0})
+                joined = [data[-1], table.values[row, 0]]
+                panel.plot(times[count - 1 : count + 1], joined, ":", color=COLOURS[0], linewidth=1.0)
                 panel.axvline(times[count - 1], color=GREY, linewidth=0.6)
         legend(figure)
         yield page, figure
