@@ -14,7 +14,7 @@ ERRORS_SHOWN = 20
 INCLUDE_DEPTH = 30
 MACRO_DEPTH = 100  # directives, operations or arrays inside one another
 MACRO_EXPRESSION = 200_000  # characters
-MACRO_STEPS = 3_000_000  # lines written, operations, rounds of loops and entries of arrays
+MACRO_STEPS = 2_000_000  # lines written, operations, rounds of loops and entries of arrays
 MACRO_LINES = 500_000
 MACRO_CHARACTERS = 50_000_000
 

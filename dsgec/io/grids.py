@@ -58,7 +58,9 @@ def text_grid(text: str, path: Path, place: Position | None) -> Grid:
         rows.extend(_split(lines, delimiter))
     except csv.Error:
         where = Position(str(path), rows[-1].number + 1 if rows else 1)
-        raise DsgecError(f"{path} has a quotation mark that is never closed", where, place) from None
+        raise DsgecError(
+            f"{path} has a quotation mark that is never closed, or a very long cell", where, place
+        ) from None
     return Grid(str(path), rows, delimiter)
 
 

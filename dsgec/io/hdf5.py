@@ -210,7 +210,7 @@ class _Group:
         checksum = 0
         for block in _blocks(values.shape, values.itemsize):
             dataset[block] = piece = np.asarray(values[block], dataset.dtype, order="C")
-            checksum = zlib.crc32(piece, checksum)
+            checksum = zlib.crc32(piece.data, checksum)
             _release(values)
         return dataset, checksum
 
@@ -270,7 +270,7 @@ def _table(entry: Mapping[str, Any], dataset: Any, labels: Mapping[str, NDArray[
             entry["title"], np.asarray(np.memmap(raw, dataset.dtype, "r", offset, dataset.shape)), axes
         )
     values = _values(dataset)
-    if entry["crc32"] is not None and zlib.crc32(values) != entry["crc32"]:
+    if entry["crc32"] is not None and zlib.crc32(values.tobytes()) != entry["crc32"]:
         raise ValueError("the checksum differs")
     return Table(entry["title"], values, axes)
 

@@ -325,6 +325,15 @@ def test_a_script_computes_its_series(tmp_path):
         read_data(tmp_path / "data.m", ["cycle"])
 
 
+def test_a_script_reads_a_spreadsheet_and_a_csv_file(tmp_path):
+    workbook(tmp_path / "raw.xlsx", Notes=[["Read me"]], US=ROWS)
+    saved(tmp_path, "n,output\n" + "".join(f"0,{number}\n" for number in VALUES[:, 0]), "raw.csv")
+    script = (
+        "[numbers, words] = xlsread('raw', 'US'); rate = numbers(:, 2); output = csvread('raw.csv', 1, 1);"
+    )
+    assert_clean(read_data(saved(tmp_path, script, "data.m"), NAMES), None)
+
+
 def test_a_name_without_an_ending(tmp_path):
     saved(tmp_path, CSV, "us.2020.csv")
     saved(tmp_path, "notes", "us.2020.txt")

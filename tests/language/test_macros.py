@@ -41,6 +41,15 @@ def test_values_from_the_command_line(given, shown, write_model):
     assert expand(write_model("@{x}"), {"x": given}).text == f"{shown}\n"
 
 
+def test_options_on_the_first_line(write_model, tmp_path):
+    (tmp_path / "parts").mkdir()
+    write_model("@{a} @{b} @{c}", "parts/part.mod")
+    path = write_model(
+        '\n// --+ options: nolog, -Da=1 -Db=1 -Dc=1 -Iparts +--\n@#define c = 3\n@#include "part.mod"'
+    )
+    assert expand(path, {"b": "2"}).text.splitlines()[-1] == "1 2 3"
+
+
 def test_the_command_line_beats_the_file_and_says_so(write_model):
     with pytest.warns(DsgecWarning, match="Dynare would let the file win"):
         assert expand(write_model("@#define n = 1\n@#define n = n + 1\n@{n}"), {"n": "5"}).text == "6\n"

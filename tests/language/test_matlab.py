@@ -85,6 +85,7 @@ FILES = {
         "for i = 1:3, if rand > 0.5, break, end, x = i; end",
         "while 1, x = x + 1; end",
         "try, unheard_of(1); catch, x = 2; end",
+        "c = {1}; for i = 1:60, c = {c, c}; end; x = isequal(c, c);",
         "do x = 2; until 1",
         "if rand, clear x, end",
         "load absent",
@@ -123,6 +124,7 @@ def test_no_stale_value_survives(text, workspace, tmp_path):
         ("[oo_.dr, info, M_] = resol(0, M_);", False),
         ("M_ = set_all_parameters(x, estim_params_, M_);", False),
         ("missing_script;", False),
+        ("disp(indirect(2))", True),
     ],
 )
 def test_no_stale_parameter_survives(text, beta_survives, workspace, tmp_path):
@@ -191,6 +193,14 @@ def test_files_beside_the_model(workspace, tmp_path):
     assert workspace.parameters == {"alpha": 0.4, "beta": 0.99}
     assert [workspace.get(name) for name in ("a", "b", "x", "s.name")] == [5.4, 1, None, "US"]
     assert workspace.call("medians", [1], START) == 1.5
+
+
+def test_files_are_found_after_cd(workspace, tmp_path):
+    (tmp_path / "inner").mkdir()
+    (tmp_path / "inner" / "x.txt").write_text("1")
+    (tmp_path / "x.txt").write_text("2")
+    workspace.run("here = cd; cd inner; a = load('x.txt'); cd(here); b = load('x.txt');", START)
+    assert (workspace.get("a"), workspace.get("b"), workspace.changes()) == (1, 2, {})
 
 
 def test_dynares_statements_follow_matlabs_blocks(workspace):

@@ -17,6 +17,7 @@ from dsgec.language.macros.template import Directive, Node, Text, read_template
 from dsgec.language.macros.values import Array, MacroFault, Value, holds, kind, shown, size
 
 _NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+_OPTIONS_LINE = re.compile(r"\s*//[ \t]*--\+[ \t]*options:([^+\n]*)\+--")
 _STEPS_PER_MESSAGE = 200
 _STEPS_PER_INCLUDE = 20
 
@@ -48,6 +49,13 @@ class Expansion:
             self.evaluator.variables[name] = self._given_value(name, value)
 
     def of(self, text: str) -> Source:
+        options = _OPTIONS_LINE.match(text)
+        for option in options[1].replace(",", " ").split() if options else ():
+            name, _, value = option[2:].partition("=")
+            if option.startswith("-D") and name not in self._given:
+                self.evaluator.variables[name] = self._given_value(name, value)
+            elif option.startswith("-I"):
+                self._folders.append(self._path.parent / option[2:])
         self._run(read_template(text, str(self._path), ()), _Context(str(self._path)))
         return Source(self._path, "".join(self._lines), self._origins)
 

@@ -6,7 +6,6 @@ import math
 import operator
 from collections.abc import Callable, Iterable
 from enum import Enum
-from itertools import takewhile
 from typing import Any, TypeAlias
 
 from dsgec import limits
@@ -209,7 +208,7 @@ def span(*ends: Value) -> Array:
     entries = [first]
     for _ in range(int((last - first) / step) + 1):
         entries.append(entries[-1] + step)
-    return Array(takewhile(lambda entry: entry <= last if step > 0 else entry >= last, entries))
+    return Array(entry for entry in entries if (entry <= last if step > 0 else entry >= last))
 
 
 def pick(name: str, value: Value, indices: list[Value]) -> Value:

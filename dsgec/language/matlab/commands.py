@@ -8,17 +8,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from dsgec.language.matlab.lines import Code, blocks
-from dsgec.language.matlab.values import NotRun, Struct, Unknown, boxed, known, scalar, text
+from dsgec.language.matlab.values import NotRun, Struct, Unknown, boxed, known, scalar, text, whole
 
 if TYPE_CHECKING:
     from dsgec.language.matlab.interpreter import Interpreter
 
+_STEPS_PER_FILE = 1000
 _HARMLESS = re.compile(
     r"""figure|subplot|plot.*|.*plot|bar|barh|area|hist|histogram|scatter|surf|mesh|contourf?|line|fill|patch|stairs
     |stem|semilog[xy]|[xyz](label|lim|ticks|ticklabels|line)|.*title|legend|text|annotation|axis|axes|grid|box|hold
     |colormap|colorbar|set|clf|cla|gcf|gca|shg|drawnow|orient|print|saveas|savefig|close|nexttile|tiledlayout
     |disp|display|fprintf|printf|skipline|dyntable|dyn_.*|warning|format|clc|home|more|echo|diary|beep|pause|tic|toc
-    |who|whos|pwd|clock|date|dbstop|profile|keyboard|fclose|mkdir|rmpath|pkg|rng|set_dynare_seed|dynare_version
+    |who|whos|clock|date|dbstop|profile|keyboard|fclose|mkdir|rmpath|pkg|rng|set_dynare_seed|dynare_version
     |write_latex_.*|collect_latex_files""",
     re.VERBOSE,
 )
@@ -68,12 +69,27 @@ def _load(machine: Interpreter, count: int, *arguments: Any) -> list[Any]:
         return [machine.evaluator.charged(stored[1])]
     variables = dict([stored]) if isinstance(stored, tuple) else stored
     variables = {k: v for k, v in variables.items() if any(fnmatchcase(k, want) for want in wanted or ["*"])}
-    machine.evaluator.spend(1000)
+    machine.evaluator.spend(_STEPS_PER_FILE)
     for variable, value in variables.items():
         machine.evaluator.charged(value)
         if not count:
             machine.memory.write(variable, value, machine.position)
     return [Struct(variables)] if count else []
+
+
+def _xlsread(machine: Interpreter, count: int, name: Any, sheet: Any = "", cell_range: Any = "") -> list[Any]:
+    if isinstance(sheet, str) and ":" in sheet:
+        sheet, cell_range = "", sheet
+    machine.evaluator.spend(_STEPS_PER_FILE)
+    chosen = (sheet or 1) if isinstance(sheet, str) else whole(sheet)
+    matrix = machine.evaluator.charged(machine.files.spreadsheet(text(name), chosen, text(cell_range)))
+    return [matrix, *[Unknown(machine.position, "dsgec reads only the numbers of xlsread")] * (count - 1)]
+
+
+def _csvread(machine: Interpreter, count: int, name: Any, *corner: Any) -> list[Any]:
+    rows, columns = map(whole, corner) if corner else (0, 0)
+    machine.evaluator.spend(_STEPS_PER_FILE)
+    return [machine.evaluator.charged(machine.files.table(text(name), rows)[:, columns:])]
 
 
 def _save(machine: Interpreter, count: int, *arguments: Any) -> list[Any]:
@@ -129,16 +145,25 @@ def _eval(machine: Interpreter, count: int, code: Any) -> list[Any]:
 
 def _run(machine: Interpreter, count: int, name: Any) -> list[Any]:
     path = machine.files.find(text(name), ".m", "")
-    outer, machine.files.folder = machine.files.folder, path.parent
+    outer = machine.files.folder
+    machine.files.change_folder(str(path.parent.absolute()))
     try:
         return machine.run_routine(machine.files.routine_at(path), [], count)
     finally:
         machine.files.folder = outer
 
 
+def _cd(machine: Interpreter, count: int, *folder: Any) -> list[Any]:
+    before = str(machine.files.folder.absolute())
+    if folder:
+        machine.evaluator.spend(_STEPS_PER_FILE)
+        machine.files.change_folder(text(*folder))
+    return [before][:count]
+
+
 def _addpath(machine: Interpreter, count: int, *folders: Any) -> list[Any]:
     for folder in folders:
-        machine.evaluator.spend(1000)
+        machine.evaluator.spend(_STEPS_PER_FILE)
         machine.files.add_path(text(folder))
     return []
 
@@ -148,6 +173,8 @@ COMMANDS = {
     "set_param_value": _set_param_value,
     "get_param_by_name": _get_param_by_name,
     "load": _load,
+    "xlsread": _xlsread,
+    "csvread": _csvread,
     "save": _save,
     "clear": _clear,
     "clearvars": _clear,
@@ -155,5 +182,7 @@ COMMANDS = {
     "exist": _exist,
     "eval": _eval,
     "run": _run,
+    "cd": _cd,
+    "pwd": _cd,
     "addpath": _addpath,
 }

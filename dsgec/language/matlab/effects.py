@@ -46,6 +46,7 @@ class Doubt:
     def calls(self, statement: Statement) -> None:
         """All that a statement could do besides assigning to its own targets."""
         text = statement.text
+        self._machine.evaluator.steps_left -= 10 + len(text) // 10
         first = re.match(r"\w*", text)[0] if not statement.keyword else ""  # type: ignore[index]
         if first and not self._memory.has(first):
             self._command(first, text)
@@ -125,7 +126,6 @@ class Doubt:
         self._machine.siblings = routine.siblings
         try:
             for statement in flattened(routine.body):
-                self._machine.evaluator.steps_left -= 5
                 self.statement(statement)
         finally:
             self._memory.scope, self._machine.siblings = outer, siblings

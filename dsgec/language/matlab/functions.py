@@ -180,7 +180,7 @@ def _find(value: Any) -> Any:
 def _equal(a: Any, b: Any) -> bool:
     if isinstance(a, str) and isinstance(b, str):
         return a == b
-    if is_cell(a) and is_cell(b):
+    if is_cell(a) and is_cell(b) and not any(map(is_cell, a.flat)):
         return a.shape == b.shape and all(map(_equal, a.flat, b.flat))
     return np.array_equal(numbers(a), numbers(b))
 

@@ -113,7 +113,6 @@ class Interpreter:
         self._failures.append(unknown)
         self.pass_over(unknown.position)
         for node in flattened(nodes):
-            self.evaluator.steps_left -= _STEPS_PER_STATEMENT
             if isinstance(node, Statement):
                 self.position = node.position
                 doubt.statement(node)
@@ -200,7 +199,7 @@ class Interpreter:
 
     def _statement(self, statement: Statement) -> None:
         text, self.position = statement.text, statement.position
-        self.evaluator.spend(_STEPS_PER_STATEMENT)
+        self.evaluator.spend(_STEPS_PER_STATEMENT + len(text) // 200)
         if plain := syntax.plain_numbers(text):
             self.memory.write(*plain, statement.position)
             return
@@ -211,6 +210,7 @@ class Interpreter:
                     self.memory.has(first) or syntax.targets(text) or self.routine(first)
                 ):
                     self.pass_over(statement.position)
+                    Doubt(self, Unknown(statement.position, f"dsgec does not run {first}")).calls(statement)
                 elif (command := syntax.command_words(text)) and not self.memory.has(first):
                     self.call(*command, 0)
                 else:
@@ -283,7 +283,7 @@ class Interpreter:
 
 def _matches(subject: Any, case: Any) -> bool:
     if values.is_cell(case):
-        return any(_matches(subject, entry) for entry in case.flat)
+        return any(_matches(subject, entry) for entry in case.flat if not values.is_cell(entry))
     if isinstance(subject, str) or isinstance(case, str):
         return type(subject) is type(case) and subject == case
     return values.scalar(subject) == values.scalar(case)

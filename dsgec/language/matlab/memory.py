@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,6 +12,8 @@ from dsgec.language.matlab import values
 from dsgec.language.matlab.values import NotRun, Patchy, Struct, Unknown
 
 STRUCTURES = ("M_", "options_", "oo_", "estim_params_", "bayestopt_", "dataset_", "ys0_", "ex0_")
+
+_DEEPEST_FIELD = 3
 
 
 @dataclass
@@ -44,7 +46,7 @@ class Memory:
 
     def read(self, name: str) -> Any:
         """The variable, or None."""
-        value = self.holder(name).get(name)
+        value: Any = self.holder(name).get(name)
         if name != "M_" or name not in self.scope.shared:
             return value
         names = list(self.parameters)
@@ -68,6 +70,7 @@ class Memory:
             lost = model if isinstance(model, Unknown) else Unknown(position, "it replaces M_")
             kept = {name: old for name, old in self._globals["M_"].fields.items() if name.endswith("_names")}
             model = Struct({**kept, "Sigma_e": lost}, lost)
+        entries: Sequence[float | Unknown]
         try:
             column = model.field("params")
             entries = (
@@ -95,7 +98,7 @@ class Memory:
     def _compare(self, name: str, old: Any, new: Any, position: Position) -> None:
         if new is old:
             return
-        if not isinstance(new, Struct):
+        if not isinstance(new, Struct) or name.count(".") >= _DEEPEST_FIELD:
             self.changes[name] = position
             return
         before = old.fields if isinstance(old, Struct) else {}
