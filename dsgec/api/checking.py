@@ -101,5 +101,6 @@ def _solution(setup: Setup) -> Findings:
     economy = steady_state(setup)
     yield "steady state", "satisfies the equations"
     rule = first_order(economy)
-    largest = abs(rule.roots[: len(rule.states)]).max(initial=0.0)
-    yield "solution", f"stable, with {counted(len(rule.states), 'state')}; the largest root is {largest:.6g}"
+    largest = abs(rule.roots[: len(rule.states) + rule.degree]).max(initial=0.0)
+    kind = f"indeterminate of degree {rule.degree}" if rule.degree else "unique and stable"
+    yield "solution", f"{kind}, with {counted(len(rule.states), 'state')}; the largest root is {largest:.6g}"

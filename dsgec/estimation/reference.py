@@ -14,7 +14,7 @@ from dsgec.estimation.settings import FilterSettings, place_of
 from dsgec.model.setup import Option, Setup
 from dsgec.phrases import counted, listed
 from dsgec.solve.economy import Economy
-from dsgec.solve.first_order import FirstOrder, first_order
+from dsgec.solve.first_order import FirstOrder, first_order, solved
 from dsgec.solve.pencil import STABLE_BELOW
 
 _FAR = 4.0  # standard deviations between the mean of a series and the model's
@@ -141,7 +141,7 @@ class Reference:
         )
 
     def _warn_of_means(self) -> None:
-        roots = abs(self.rule.roots[: len(self.rule.states)])
+        roots = abs(self.rule.roots[: len(self.rule.states) + self.rule.degree])
         if self.settings.start != "diffuse" and np.any(roots > 2 - STABLE_BELOW):
             return
         for j, name in enumerate(self.observations.names):
@@ -179,16 +179,13 @@ def _with_bound(economy: Economy, bound: float) -> Economy:
 
 
 def _rule(economy: Economy, bound: float) -> FirstOrder:
-    from dsgec.solve.pencil import balanced, decompose
-
-    system = economy.system
-    if bound < 1:
-        derivatives = balanced(economy.derivatives())[0]
-        if decompose(derivatives, system.states, system.forward, bound).verdict != "unique":
-            with muted():
-                rule = first_order(_with_bound(economy, STABLE_BELOW))
-            raise _unit_root(economy, rule, bound)
-    return first_order(_with_bound(economy, bound))
+    if rule := solved(_with_bound(economy, bound)):
+        return rule
+    if bound >= 1:
+        return first_order(_with_bound(economy, bound))
+    with muted():
+        rule = first_order(_with_bound(economy, STABLE_BELOW))
+    raise _unit_root(economy, rule, bound)
 
 
 def _unit_root(economy: Economy, rule: FirstOrder, bound: float) -> DsgecError:

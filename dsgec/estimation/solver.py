@@ -24,9 +24,10 @@ from dsgec.model.setup import Setup
 from dsgec.solve.economy import Economy
 from dsgec.solve.first_order import stability_bound
 from dsgec.solve.pencil import balanced, decompose
-from dsgec.solve.steady import steady_state
+from dsgec.solve.steady import moved_to, simplified, steady_state
 from dsgec.solve.steady.given import unchecked
 from dsgec.solve.steady.plans import statics_of
+from dsgec.solve.sunspots import loadings_of
 
 if TYPE_CHECKING:
     from dsgec.kernels.stages import Stage
@@ -39,6 +40,7 @@ class Solutions(NamedTuple):
     parameters: Matrix  # as the steady state leaves them
     slopes: Matrix  # of the observables' trends
     reasons: Indices
+    degrees: Indices  # of indeterminacy, which only a model with sunspots can have
 
 
 class Solving(NamedTuple):
@@ -52,6 +54,7 @@ class Solving(NamedTuple):
     shock_covariance: Matrix
     measurement_covariance: Matrix
     rule: Matrix  # variables x (states, shocks)
+    degree: Indices  # one entry: that of the indeterminacy
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +78,7 @@ class Solver:
     @classmethod
     def of(cls, setup: Setup, reference: Mapping[str, float], stable_below: float | None = None) -> Solver:
         """For vectors of the names in `reference`, which is a point that has a steady state."""
-        return cls.around(steady_state(with_values(setup, reference)), setup, reference, stable_below)
+        return cls.around(simplified(steady_state(with_values(setup, reference))), setup, reference, stable_below)
 
     @classmethod
     def around(
@@ -117,6 +120,9 @@ class Solver:
                 tape, trace(trend_slopes(setup, system), steady, means, parameters), Reason.NOT_FINITE
             ),
         }
+        if len(system.beliefs):
+            loadings = trace(loadings_of(system), steady, means, parameters)
+            outputs["loadings"] = Outputs.of(tape, loadings, Reason.NOT_FINITE)
         pattern = np.array(module.JACOBIAN_ROWS, np.int64), np.array(module.JACOBIAN_COLUMNS, np.int64)
         bound = stable_below or stability_bound(setup)
         scales, guess = _scales_and_guess(economy, bound)
@@ -144,8 +150,8 @@ class Solver:
         """The names that change neither a rule, a covariance nor the observables' means."""
         if self.external:
             return ()
-        groups = ("shock_covariance", "measurement_covariance", "steady", "derivatives", "slopes")
-        slots = [slot for group in groups for slot in self.outputs[group].slots.tolist()]
+        groups = ("shock_covariance", "measurement_covariance", "steady", "derivatives", "slopes", "loadings")
+        slots = [slot for group in self.outputs.keys() & groups for slot in self.outputs[group].slots.tolist()]
         used = set(self.tape.behind([*slots, *(self.unknowns.gaps.tolist() if self.unknowns else ())]))
         return tuple(
             name for name, given in zip(self.names, self.theta, strict=True) if given.slot not in used
@@ -174,15 +180,24 @@ class Solver:
         work = linearised(
             outputs["derivatives"], self.pattern, dated, shocks, self.scales, self.stable_below, self.guess
         )
+        if len(system.beliefs):
+            from dsgec.kernels.sunspots import indeterminate, sunspot_rule
+
+            loadings = outputs["loadings"].reshape(-1, shocks)
+            more = indeterminate(work, loadings, self.pattern, dated, self.scales, self.stable_below)
+            solving, degree = Stage.of(sunspot_rule, more), more.degree
+        else:
+            solving, degree = Stage.of(first_order, work), np.zeros(1, np.int64)
         return Solving(
             slots,
             theta,
             linearising,
-            [Stage.of(first_order, work)],
+            [solving],
             outputs,
             outputs["shock_covariance"].reshape(shocks, shocks),
             outputs["measurement_covariance"].reshape(observed, observed),
             work.rule,
+            degree,
         )
 
     def solve_many(self, thetas: ArrayLike) -> Solutions:
@@ -202,20 +217,20 @@ class Solver:
             ),
         )
         stacks = [np.full((len(points), *source.shape), np.nan) for source in sources]
-        reasons = np.zeros(len(points), np.int64)
+        reasons, degrees = np.zeros((2, len(points)), np.int64)
         for draw, point in enumerate(points):
             reasons[draw] = workspace.evaluate(point)[2]
             if not reasons[draw]:
+                degrees[draw] = work.degree[0]
                 for stack, source in zip(stacks, sources, strict=True):
                     stack[draw] = source
         transition, impact, steady, shocks, errors, parameters, slopes = stacks
         return Solutions(
-            Rules(transition, impact, states, steady, shocks, errors), parameters, slopes, reasons
+            Rules(transition, impact, states, steady, shocks, errors), parameters, slopes, reasons, degrees
         )
 
     def _external_stage(self, theta: Vector, found: Vector) -> Stage:
         from dsgec.kernels.stages import Stage
-        from dsgec.solve.steady import moved_to
 
         with muted():
             known = steady_state(with_values(self.setup, self.reference))

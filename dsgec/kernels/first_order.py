@@ -207,6 +207,7 @@ def _qz(work: Linearised) -> int:
     # fmt: off
     fortran(work.dgges, (NO, VECTORS, NO, 0, size, now, step, ahead, step, 0, real, imaginary, beta,
                          scratch, 1, basis, step, scratch, len(scratch), chosen, flags))
+    # fmt: on
     if flags[0] != 0:
         return _SINGULAR
     stable = 0
@@ -218,10 +219,7 @@ def _qz(work: Linearised) -> int:
         stable += above < below
     if stable != ns:
         return _INDETERMINATE if stable > ns else _EXPLOSIVE
-    fortran(work.dtgsen, (0, 0, 1, chosen, size, now, step, ahead, step, real, imaginary, beta, scratch, 1,
-                          basis, step, 0, scratch, scratch, scratch, scratch, len(scratch), flags[1:], 1, flags))
-    # fmt: on
-    if flags[0] != 0:
+    if stable_roots_first(work) < 0:
         return _SINGULAR
     if not solve(basis[:ns]) > _RANK:
         return _RANK_FAILURE
@@ -229,8 +227,25 @@ def _qz(work: Linearised) -> int:
     return 0
 
 
+@inner
+def stable_roots_first(work: Linearised) -> int:
+    """After QZ, make the first rows of `basis` span the stable subspace. Returns their number, or -1."""
+    size, step, roots, scratch, flags = len(work.spare), leading(work.spare), work.roots, work.scratch, work.flags
+    # fmt: off
+    fortran(work.dtgsen, (0, 0, 1, flags[3:], size, work.spare, step, work.other, step, roots[0], roots[1], roots[2],
+                          scratch, 1, work.basis, step, flags[2:], scratch, scratch, scratch, scratch, len(scratch),
+                          flags[1:], 1, flags))
+    # fmt: on
+    return flags[2] if flags[0] == 0 else -1
+
+
 @stage
 def first_order(work: Linearised) -> int:
+    return find_rule(work)
+
+
+@inner
+def find_rule(work: Linearised) -> int:
     model, expected, rule = work.model, work.expected, work.rule
     clear(model)
     for k in range(len(work.rows)):

@@ -11,7 +11,7 @@ import numpy as np
 from dsgec.arrays import Indices
 from dsgec.errors import Position
 from dsgec.language.expressions import Apply, Expression, Name, Number, render, rewrite
-from dsgec.model.structure import Equation, Structure
+from dsgec.model.structure import Equation, Structure, Sunspots
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,7 @@ class System:
     equations: tuple[Equation, ...]
     auxiliaries: tuple[Auxiliary, ...]
     loglinear: bool  # whether each declared variable stands for the log of its level
+    beliefs: Indices  # the last variables, one for each sunspot: states that stay zero under determinacy
 
     @cached_property
     def variables(self) -> tuple[str, ...]:
@@ -59,7 +60,7 @@ class System:
 
     def label(self, variable: int, shift: int = 0) -> str:
         """A variable at a date, as the user would write it: `c(-2)` for last period's lag of c."""
-        if variable < self.declared:
+        if variable < self.declared or variable in self.beliefs:
             return render(Name(self.variables[variable], shift, self.structure.position))
         dated = {*self.structure.variable_names, *self.shocks}
         return render(shifted(self.auxiliaries[variable - self.declared].definition, shift, dated))
@@ -101,7 +102,13 @@ def one_period(structure: Structure, loglinear: bool = False, certain: bool = Fa
     if loglinear:
         declared = set(structure.variable_names)
         rewriter.apply(lambda side: exponentiated(side, {name: name for name in declared}))
-    return System(structure, tuple(rewriter.equations), tuple(rewriter.auxiliaries.values()), loglinear)
+    first = len(rewriter.equations)
+    if structure.sunspots and not certain:
+        rewriter.add_beliefs(structure.sunspots)
+    beliefs = np.arange(first, len(rewriter.equations), dtype=np.int64)
+    return System(
+        structure, tuple(rewriter.equations), tuple(rewriter.auxiliaries.values()), loglinear, beliefs
+    )
 
 
 def exponentiated(expression: Expression, logs: Mapping[str, str]) -> Expression:
@@ -149,6 +156,14 @@ class _Rewriter:
         logs = {x.name: self._declare(f"log_{x.name}", Apply("log", (x,), x.position)) for x in levels}
         self.apply(lambda side: exponentiated(side, logs) if logs else side)
         self.equations += [Equation(x, exponentiated(x, logs), x.position) for x in levels]
+
+    def add_beliefs(self, sunspots: Sunspots) -> None:
+        place = sunspots.position
+        zero = Number(0.0, place)
+        for name in [self._declare(f"{sunspot}_belief", zero) for sunspot in sunspots.names]:
+            self.equations.append(
+                Equation(Name(name, 0, place), Apply("*", (zero, Name(name, -1, place)), place), place)
+            )
 
     def expectations(self, expression: Expression) -> Expression:
         def rule(node: Expression) -> Expression | None:

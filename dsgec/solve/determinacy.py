@@ -26,13 +26,16 @@ def no_unique_solution(economy: Economy, pencil: Pencil, bound: float) -> DsgecE
         system = economy.system
         found = offences(economy.derivatives(), bound)
         advice, places = _advice(trials, found)
+    if pencil.verdict == "indeterminate":
+        needed = counted(pencil.stable - len(system.states), "sunspot")
+        advice.append(f"If the indeterminacy is meant, declare {needed} in a `sunspots` block")
     unstable = counted(len(pencil.roots) - pencil.stable, "unstable root")
     places += [system.equations[offence.equations[0]].position for offence in found[:2]]
     return DsgecError(
         f"{_HEADLINES[pencil.verdict]}: {counted(len(system.forward), 'forward-looking variable')}, {unstable}",
         *_one_per_line(places or [system.structure.position]),
         details=[_described(offence, system, bound) for offence in found[:4]],
-        help="\n".join(advice),
+        help=".\n".join(advice),
     )
 
 

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dsgec.arrays import Indices, Matrix
+from dsgec.errors import DsgecError
 from dsgec.model.setup import Setup
 from dsgec.solve.economy import Economy
 from dsgec.solve.pencil import STABLE_BELOW, Pencil, balanced, decompose
+from dsgec.solve.sunspots import sunspot_rule
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +24,14 @@ class FirstOrder:
     impact: Matrix  # variables x shocks
     states: Indices
     roots: NDArray[Any]  # by modulus
+    degree: int = 0  # of indeterminacy
+
+    def require_determinacy(self, method: str) -> None:
+        if self.degree:
+            raise DsgecError(
+                f"{method} needs a determinate model, and this one is indeterminate",
+                help="sunspots are solved at first order: give --order 1",
+            )
 
     def simulate(self, shocks: Matrix, start: Matrix | None = None) -> Matrix:
         """Deviations, periods x variables, for shocks that are periods x shocks and the states' deviation."""
@@ -64,6 +74,12 @@ def _attempt(economy: Economy) -> tuple[Pencil, FirstOrder | None]:
     states, forward, count = economy.system.states, economy.system.forward, len(economy.system.states)
     derivatives, units = balanced(economy.derivatives())
     pencil = decompose(derivatives, states, forward, stability_bound(economy.setup))
+    roots, degree = pencil.roots[np.argsort(abs(pencil.roots), kind="stable")], pencil.stable - count
+    if pencil.verdict == "indeterminate" and degree <= len(economy.system.beliefs):
+        rule = sunspot_rule(economy, derivatives, units, pencil)
+        if rule is None:
+            return replace(pencil, verdict="rank failure"), None
+        return pencil, FirstOrder(rule[:, :count], rule[:, count:], states, roots, degree)
     if pencil.verdict != "unique":
         return pencil, None
     expected = np.linalg.solve(pencil.basis[:count, :count].T, pencil.basis[count:, :count].T).T
@@ -72,5 +88,4 @@ def _attempt(economy: Economy) -> tuple[Pencil, FirstOrder | None]:
     present[:, states] += derivatives.future[:, forward] @ expected
     given = np.hstack([derivatives.past[:, states], derivatives.shocks])
     rule = 0.0 - units[:, None] * np.linalg.solve(present, given)
-    roots = pencil.roots[np.argsort(abs(pencil.roots), kind="stable")]
     return pencil, FirstOrder(rule[:, :count] / units[states], rule[:, count:], states, roots)

@@ -28,26 +28,15 @@ class Period:
     """Variables that the equations keep positive are `logged`: their deviations are in logs."""
 
     def __init__(self, problem: Problem, nodes: int | None = None) -> None:
+        problem.first.require_determinacy("this method")
         self.economy, self.states, self.steady = problem.economy, problem.first.states, problem.economy.steady
         # Here a node costs little, so take more than perturbation-plus does.
         nodes = nodes or {1: 9, 2: 4}.get(problem.distribution.factor.shape[1])
         self.quadrature = problem.distribution.quadrature(nodes)
-        self.logged = self._kept_positive()
-        self.logged[self.quadrature.chains] = False
+        self.logged = problem.positive
         self.units = np.where(self.logged, self.steady, 1.0)  # of a small deviation
         self.sizes = problem.sizes / self.units
-        matrices = [abs(matrix * problem.sizes) for matrix in self.economy.derivatives()[:3]]
-        self._scales = np.max(matrices, axis=(0, 2))[:, None]
-
-    def _kept_positive(self) -> Mask:
-        kept = np.zeros(len(self.steady), bool)
-        for share in (0.0, -1e-9):
-            points = self.steady[:, None] * np.where(np.eye(len(self.steady)), share, 1.0)
-            at_rest = np.zeros((len(self.economy.shock_means), 1))
-            kept |= ~np.isfinite(
-                self.call(self.economy.module.residuals, points[self.states], points, points, at_rest)
-            ).all(axis=0)
-        return kept & (self.steady > 0)
+        self._scales = problem.equation_sizes[:, None]
 
     def deviations(self, levels: Matrix) -> Matrix:
         return deviations(levels, self.steady, self.logged)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dsgec import progress
-from dsgec.arrays import Array, Matrix, Vector
+from dsgec.arrays import Array, Mask, Matrix, Vector
 from dsgec.errors import DsgecError
 from dsgec.solve.distribution import Distribution
 from dsgec.solve.economy import Economy
@@ -50,6 +50,8 @@ class Problem:
         return Distribution(self.economy, self.first)
 
     def expansion(self, order: int) -> Perturbation:
+        if order > 1:
+            self.first.require_determinacy(f"order {order}")
         if order not in self._expansions:
             self._expansions[order] = perturbation(self.economy, self.first, self.distribution, order)
         return self._expansions[order]
@@ -64,6 +66,23 @@ class Problem:
             response = self.first.transition @ response[self.first.states]
         sizes = abs(self.economy.steady) + np.sqrt(variance)
         return np.where(sizes > 1e-10, sizes, 1.0)
+
+    @cached_property
+    def equation_sizes(self) -> Vector:
+        return np.max([abs(matrix * self.sizes) for matrix in self.economy.derivatives()[:3]], axis=(0, 2))
+
+    @cached_property
+    def positive(self) -> Mask:
+        """The variables, other than Markov chains, at whose zero some equation has no value."""
+        economy, steady = self.economy, self.economy.steady
+        kept = np.zeros(len(steady), bool)
+        for share in (0.0, -1e-9):
+            points = steady[:, None] * np.where(np.eye(len(steady)), share, 1.0)
+            with np.errstate(all="ignore"):
+                found = economy.module.residuals(points, points, points, economy.shock_means, economy.parameters, steady)
+            kept |= ~np.isfinite(found).all(axis=0)
+        kept[[chain.variable for chain in self.distribution.chains]] = False
+        return kept & (steady > 0)
 
 
 class Path(NamedTuple):

@@ -117,9 +117,11 @@ def test_a_wrong_process_is_rejected_until_it_is_reestimated(model):
     assert mended["wald_percentile"] < 95
 
 
-def test_estimation_recovers_the_parameters_and_other_commands_take_them(model, write_model):
-    results = model(world(400, 6)[0], rho_v=0.3).indirect_estimate(samples=100, evaluations=240)
-    assert results["mode"]["estimate"].tolist() == pytest.approx([0.8, 0.5], abs=0.04)
+def test_estimation_recovers_the_parameters_and_other_commands_take_them(write_model):
+    far_off = write_model(MODEL.replace("kappa = 0.5; rho_a = 0.8", "kappa = 1.5; rho_a = 0.2"))
+    results = dsgec.load(far_off, data=world(1000, 6)[0]).indirect_estimate(samples=100, evaluations=150)
+    # At this length the estimates have standard deviations of about 0.03 and 0.04.
+    assert results["mode"]["estimate"].tolist() == pytest.approx([0.8, 0.5], abs=0.08)
     used = dsgec.load(write_model(MODEL), posterior=results).parameters
     assert used["kappa"] == results["mode"].loc["kappa", "estimate"]
 
