@@ -135,7 +135,8 @@ class IndirectInference(ModelBase):
         from dsgec.estimation.observations import Observations
 
         for name, value, kind in (
-            ("statistics", statistics, StatisticsName), ("filter", filter, FilterName), ("bootstrap", bootstrap, BootstrapName)
+            ("statistics", statistics, StatisticsName), ("filter", filter, FilterName),
+            ("bootstrap", bootstrap, BootstrapName),
         ):  # fmt: skip
             if value not in get_args(kind):
                 raise DsgecError(f"{name} is {listed(get_args(kind), conjunction='or')}, not {value!r}")

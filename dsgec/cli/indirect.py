@@ -28,13 +28,14 @@ def _auxiliary_options(bootstrap: str, samples: int) -> Command:
             "--statistics", type=click.Choice(["all", "coefficients", "variances"]), default="all",
             help="What is compared  [default: all]",
         ),
-        click.option("--impulses", metavar="A,B", callback=comma_separated, help="Compare the responses to these shocks."),
+        click.option("--impulses", metavar="A,B", callback=comma_separated, help="Compare responses to these."),
         click.option(
             "--filter", type=click.Choice(["none", "trend", "difference", "hp"]), default="none",
             help="For the data and the samples alike  [default: none]",
         ),
         click.option(
-            "--bootstrap", type=click.Choice(["shuffle", "residual", "parametric"]), default=bootstrap, show_default=True,
+            "--bootstrap", type=click.Choice(["shuffle", "residual", "parametric"]), default=bootstrap,
+            show_default=True,
             help="The data's innovations in a new order, the same drawn with replacement, or normal ones.",
         ),
         click.option("--samples", type=click.IntRange(1, 10**6), default=samples, show_default=True, help="How many."),

@@ -41,7 +41,8 @@ class Trial:
         count, data = len(auxiliary.labels), observations.values[observations.presample :, self.columns]
         if self.samples < (fewest := max(100, 5 * count)):
             raise DsgecError(
-                f"{counted(self.samples, 'sample')} are too few to estimate the covariance of {counted(count, 'statistic')}",
+                f"{counted(self.samples, 'sample')} are too few to estimate the covariance of "
+                f"{counted(count, 'statistic')}",
                 help=f"ask for --samples {fewest} or more, or compare less with --variables, --lags or --statistics",
             )
         for period, column in np.argwhere(np.isnan(data))[:1]:
@@ -52,7 +53,8 @@ class Trial:
             )
         if len(data) < auxiliary.fewest_periods:
             raise DsgecError(
-                f"{counted(len(data), 'period')} are too few for the auxiliary model, which needs {auxiliary.fewest_periods}",
+                f"{counted(len(data), 'period')} are too few for the auxiliary model, "
+                f"which needs {auxiliary.fewest_periods}",
                 help="take fewer --variables or --lags",
             )
         filtered = auxiliary.filtered(data[None])[0] / (abs(data).max(axis=0) + 1e-300)
