@@ -4,6 +4,7 @@
 STATEMENT_TOKENS = 2_000_000  # names, numbers and signs in the whole model, after macros
 EXPRESSION_DEPTH = 200  # operations inside one another, with `#` locals written out
 EQUATION_SIZE = 1_000_000  # operations in one equation, with `#` locals written out
+COPIED_OPERATIONS = 100_000  # in all, by `diff`, deflators, and leads and lags of `#` locals
 LEAD_OR_LAG = 1_000  # periods
 VARIABLES = 20_000  # with one more for each period of a lead or lag beyond the first
 SHOCKS = 5_000
