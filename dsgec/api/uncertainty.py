@@ -65,11 +65,11 @@ class Uncertain(ModelBase):
             "the rules", len(points), len(system.variables), len(system.states) + len(system.shocks),
             help="ask for fewer draws",
         )  # fmt: skip
-        rules, _, slopes, reasons = solver.solve_many(points)
-        if reasons.any():
-            _report_failures(setup, reasons.tolist())
-        kept = np.flatnonzero(reasons == 0)
-        return Solved(rules[kept], slopes[kept])
+        found = solver.solve_many(points)
+        if found.reasons.any():
+            _report_failures(setup, found.reasons.tolist())
+        kept = np.flatnonzero(found.reasons == 0)
+        return Solved(found.rules[kept], found.slopes[kept])
 
 
 @lru_cache(maxsize=1)

@@ -27,6 +27,7 @@ FORMATS = ("pdf", "png", "svg")
 DRAWINGS = {
     "irf": "paths.responses",
     "paths": "paths.paths",
+    "determinacy": "sweep.sweep",
     "policies": "methods.policies",
     "method_paths": "methods.paths",
     "multiplier": "var.multipliers",
@@ -91,7 +92,7 @@ def write_figures(drawn: Iterator[tuple[str, Figure]], path: Path) -> list[Path]
     ending, first = figure_format(path), list(islice(drawn, 2))
     if not first:
         return []
-    written = []
+    written, taken = list[Path](), set[str]()
     with progress.task("Drawing") as update:
         pages = _within_limit(chain(first, drawn), update)
         if ending == "pdf":
@@ -106,7 +107,8 @@ def write_figures(drawn: Iterator[tuple[str, Figure]], path: Path) -> list[Path]
                     pdf.savefig(figure)
             return [path]
         for name, figure in pages:
-            written.append(path if len(first) == 1 else path.with_suffix(f".{name}{path.suffix}"))
+            part = _unused(name.removeprefix(f"{path.stem}."), taken)
+            written.append(path if len(first) == 1 else path.with_suffix(f".{part}{path.suffix}"))
             with replacing(written[-1]) as partial:
                 partial.write_bytes(rendered(figure, ending))
     return written

@@ -172,7 +172,7 @@ def _failure(system: System, stacked: Stacked, attempt: Attempt, given: Given, r
         cause = "has no finite derivative" if np.isfinite(gap) else cause
         help = (
             "look for a division by zero, or a log, root or power of zero or of a negative number; "
-            "a variable that initval, endval or histval leaves out is zero"
+            "a variable that initval, endval or histval leaves out is zero, and a shock may be too large"
         )
     elif attempt.verdict == "singular":
         help = "see that no equation repeats others, and that a bound does not leave a variable free"

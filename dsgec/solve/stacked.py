@@ -48,7 +48,7 @@ class Stacked:
         the kinks of max and min, where damped ones stick.
         """
         with np.errstate(all="ignore"):
-            gaps, settled = self.gaps(path, shocks) - target, False
+            gaps, settled, aim = self.gaps(path, shocks) - target, False, path
             for taken in range(steps + 1):
                 slopes = self.slopes(path[:-2].T, path[1:-1].T, path[2:].T, shocks.T).T[:, self._own]
                 terms, steepest = self._sizes(path, slopes)
@@ -63,7 +63,7 @@ class Stacked:
                     break
                 if (step := self._step(slopes, gaps, steepest)) is None:
                     return Attempt("singular", path, relative)
-                settled = bool(np.all(abs(step) <= _SETTLED * (1 + abs(path))))
+                settled, aim = bool(np.all(abs(step) <= _SETTLED * (1 + abs(path)))), path + step
                 bound = np.linalg.norm(relative) if damped and not settled else np.inf
                 for length in 0.5 ** np.arange(25):
                     trial = self.gaps(path + length * step, shocks) - target
@@ -72,8 +72,17 @@ class Stacked:
                 else:
                     break
                 path, gaps = path + length * step, trial
-        # In an ill-conditioned system the steps never settle, though the gaps are down to rounding.
-        return Attempt("solved" if np.all(abs(relative) <= 100 * _ROUNDING) else "stalled", path, relative)
+        return self._stalled(path, shocks, relative, aim)
+
+    def _stalled(self, path: Matrix, shocks: Matrix, gaps: Matrix, aim: Matrix) -> Attempt:
+        """If the last full step led out of an equation's domain, that is what stands in the way."""
+        if np.all(abs(gaps) <= 100 * _ROUNDING):  # in an ill-conditioned system, the steps never settle
+            return Attempt("solved", path, gaps)
+        with np.errstate(all="ignore"):
+            there = self.gaps(aim, shocks)
+        return (
+            Attempt("stalled", path, gaps) if np.isfinite(there).all() else Attempt("undefined", aim, there)
+        )
 
     def flat(self, path: Matrix, shocks: Matrix) -> tuple[Indices, Indices]:
         """(period, equation) where no unknown matters, and (period, variable) that matters nowhere."""
