@@ -34,6 +34,8 @@ def first_fitting(grids: Iterator[Grid], wanted: Sequence[str] | None, place: Po
 
     def fits(grid: Grid) -> bool:
         at = _header_index(grid.rows, wanted)
+        if not any(is_number(cell) for row in grid.rows for cell in row.cells):
+            return False
         return at is not None and {fold(n) for n in wanted or ()} <= {fold(n) for n in _names(grid.rows[at])}
 
     first = next(grids, Grid("the spreadsheet", []))
@@ -230,7 +232,7 @@ class _Layout:
             if name == "year" and part is not None:
                 letter = "M" if self.names[part].lower() == "month" else "Q"
                 cells = [_joined(year, letter, n) for year, n in zip(cells, self._column(part), strict=True)]
-            elif _counts(cells):
+            elif _counts(cells) or _repeats(cells, name):
                 continue
             try:
                 if periods := read_dates(cells):
@@ -251,6 +253,12 @@ class _Layout:
 def _joined(year: object, letter: str, within: object) -> str:
     year, within = (str(part).removesuffix(".0") for part in (year, within))
     return f"{year}{letter}{within}" if within.isdecimal() else f"{year} {within}"
+
+
+def _repeats(cells: list[object], name: str) -> bool:
+    """Whether a column cannot tell rows apart: a date of release, or the year of quarterly data."""
+    distinct = len(set(cells))
+    return distinct == 1 < len(cells) - 1 or (name == "year" and distinct * 2 <= len(cells))
 
 
 def _counts(cells: list[object]) -> bool:

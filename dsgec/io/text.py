@@ -31,7 +31,10 @@ def decode_text(raw: bytes, path: Path, place: Position | None = None) -> str:
         raise _too_large(path, place, MOST_BYTES)
     text = _decode(raw)
     if "\0" in text:
-        raise DsgecError(f"{path} is not a text file", place, help="save it as plain text")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise DsgecError(
+            f"{path} is not a text file: line {line} holds a zero byte", place, help="save it as plain text"
+        )
     text = re.sub(r"\r\r?\n|\r", "\n", text).rstrip("\x1a") if "\r" in text or "\x1a" in text else text
     if text.isascii() and "\f" not in text and "\v" not in text:
         return text

@@ -164,6 +164,7 @@ def test_each_spelling_of_dates(spelling, tmp_path):
         ("year,y\n1966,1\n1967,2", ("1966Y", "1967Y")),
         ("date,y\n1966:12,1\n1967:1,2", ("1966M12", "1967M1")),
         ("date,y\n2020-01-03,1\n2020-01-06,2", ("2020-01-03", "2020-01-06")),
+        ("year,y\n1966,1\n1966,2", None),
         ("period,y\n1,1\n2,2", None),
         (",y\n1Y,1\n2Y,2", None),
         ("y\n1\n2\n\n", None),
