@@ -30,7 +30,7 @@ def read_mat(path: Path, place: Position | None = None) -> dict[str, Any]:
     try:
         if head.startswith(b"#"):
             return _octave_text(read_text(path, place))
-        return _version_73(path) if head.startswith((b"MATLAB 7.3", b"\x89HDF")) else _version_7(path)
+        return _version_73(path) if b"\x89HDF" in (head[:4], head[512:]) else _version_7(path)
     except DsgecError:
         raise
     except Exception as error:  # the readers fail in many ways on a damaged file
@@ -41,7 +41,7 @@ def read_mat(path: Path, place: Position | None = None) -> dict[str, Any]:
 def _head(path: Path, place: Position | None) -> bytes:
     try:
         with open(path, "rb") as file:
-            return file.read(32)
+            return file.read(516)  # HDF5 starts after a header of 512 bytes
     except OSError as error:
         raise unreadable(path, error, place) from error
 
