@@ -20,6 +20,7 @@ from dsgec.api.running import Running
 from dsgec.api.simulation import Simulation
 from dsgec.api.smoothing import Smoothing
 from dsgec.api.solving import Solving
+from dsgec.api.sweeping import Sweeping
 from dsgec.io.results import Results
 from dsgec.phrases import counted
 
@@ -38,6 +39,7 @@ class Model(
     Running,
     IndirectInference,
     Checking,
+    Sweeping,
 ):
     """A model file, from `dsgec.load`. Each method does the work of the command of the same name."""
 

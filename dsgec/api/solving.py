@@ -31,6 +31,12 @@ class Solving(ModelBase):
             tables |= expansion_tables(problem, order)
         return self._results("solve", tables, order=order)
 
+    def steady_block(self) -> str:
+        """The steady state as a `steady_state_model` block to paste into the file."""
+        from dsgec.solve.steady.block_text import block_text
+
+        return block_text(steady_state(self._setup()))
+
     def compile(
         self,
         *,

@@ -10,6 +10,7 @@ from os import PathLike
 from pathlib import Path
 
 from dsgec.errors import DsgecError, Position
+from dsgec.language.expressions import Expression
 from dsgec.language.macros import Source, expand
 from dsgec.language.matlab import Code
 from dsgec.language.parser import parse
@@ -20,6 +21,7 @@ from dsgec.model.counting import check_counts, check_size
 from dsgec.model.equations import Equations
 from dsgec.model.linearity import check_linear
 from dsgec.model.negative_logs import NegativeLogs
+from dsgec.model.queries import steady_expression
 from dsgec.model.state import Program, SteadySolver
 from dsgec.model.steps import read_steps
 from dsgec.model.structure import Structure
@@ -49,6 +51,14 @@ class ModelFile:
         statement depends on them.
         """
         return Walk(self._program, steady)
+
+    def with_values(self, changes: Mapping[str, float]) -> ModelFile:
+        """The same file and `structure`, with other values for names that --set already holds."""
+        return ModelFile(replace(self._program, pinned={**self._program.pinned, **changes}))
+
+    def expression(self, text: str) -> Expression:
+        """A formula in the model's names that the user gave outside the file."""
+        return steady_expression(text, self._program)
 
 
 def read_model(

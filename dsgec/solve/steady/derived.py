@@ -7,13 +7,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from dsgec.errors import DsgecError, note, warn
+from dsgec.errors import note, warn
 from dsgec.model.setup import Setup
 from dsgec.model.steady_plan import SteadyPlan, numerical_plan
 from dsgec.phrases import counted, listed
 from dsgec.solve.economy import Economy
-from dsgec.solve.first_order import stability_bound
-from dsgec.solve.pencil import balanced, decompose
 from dsgec.solve.steady.derived_plans import derived_plans
 from dsgec.solve.steady.guess import root_from
 from dsgec.solve.steady.plans import closed, is_steady, levels_of, planned, statics_of
@@ -21,22 +19,23 @@ from dsgec.solve.steady.problem import problem_of
 from dsgec.solve.steady.search import Search, Values
 from dsgec.solve.steady.stage_search import completed, distinct
 from dsgec.solve.steady.statics import Statics, holds, value_of, with_constants
+from dsgec.solve.verdicts import verdict
 
 _SMALL = 60  # variables in a model whose other roots are looked for even when zero is a good one
 
 
-def from_equations(setup: Setup) -> Economy | Search:
+def from_equations(setup: Setup, quick: bool = False) -> Economy | Search:
     """The most meaningful steady state, or the search that found none."""
     plan = next(derived_plans(setup), None) or _full_plan(setup)
     first = planned(setup, plan, dict.fromkeys(plan.unknowns, 1.0))
-    search = search_for(first)
+    search = search_for(first, rounds=2 if quick else None)
     usual = None if setup.guessed or setup.structure.targets else _from_zero(first)
     if usual and (usual.steady.any() or len(usual.steady) > _SMALL):
         return usual
     if not (usual or plan.unknowns) and is_steady(first) and not search.oddities(levels_of(first))[0]:
         _tell_if_arbitrary(first)
         return first
-    roots = search.roots(thorough=usual is None)
+    roots = search.roots(thorough=not (usual or quick))
     if usual:
         zero = levels_of(usual)
         _tell_of_others(
@@ -48,7 +47,7 @@ def from_equations(setup: Setup) -> Economy | Search:
         return search
     if _tell_if_arbitrary(found[0]) or not found[1:]:
         return found[0]
-    ranks = {e: (search.oddities(levels_of(e))[0], not is_determinate(e)) for e in found}
+    ranks = {e: (search.oddities(levels_of(e))[0], verdict(e) != "unique") for e in found}
     best, *others = sorted(found, key=ranks.__getitem__)
     rival = (
         ranks[others[0]] == ranks[best]
@@ -101,18 +100,6 @@ def search_for(economy: Economy, setup: Setup | None = None, rounds: int | None 
     return Search(setup, check, rounds)
 
 
-def is_determinate(economy: Economy) -> bool:
-    system = economy.system
-    try:
-        derivatives = balanced(economy.derivatives())[0]
-    except DsgecError:
-        return False
-    return (
-        decompose(derivatives, system.states, system.forward, stability_bound(economy.setup)).verdict
-        == "unique"
-    )
-
-
 def _full_plan(setup: Setup) -> SteadyPlan:
     problem = problem_of(setup.structure)
     if setup.structure.targets is None:
@@ -125,7 +112,7 @@ def _from_zero(economy: Economy) -> Economy | None:
     statics = statics_of(economy)
     root = root_from(statics, np.zeros(economy.system.declared))
     found = None if root is None else at_root(economy.setup, statics.values(root))
-    return found if found and is_determinate(found) else None
+    return found if verdict(found) == "unique" else None
 
 
 def _agree(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from dsgec.solve.steady.plans import at_unknowns, in_logs, levels_of, planned, s
 from dsgec.solve.steady.problem import problem_of
 from dsgec.solve.steady.statics import holds, value_of
 
+_NONE = "no steady state was found"
 _ROUGH = 1e-3  # a residual beside its terms, at values that the user gave
 _MOST_HOMOTOPY_STEPS = 50  # each is cut shorter where it needs to be
 
@@ -38,6 +40,16 @@ def steady_values(setup: Setup) -> tuple[dict[str, float], dict[str, float]]:
     return {**setup.values, **levels}, parameters
 
 
+def steady_state_if_any(setup: Setup) -> Economy | None:
+    """The same as `steady_state`, with a shorter search, and None in place of a diagnosis."""
+    try:
+        with muted():
+            economy = _in_levels(setup, quick=True)
+            return in_logs(economy) if setup.option("loglinear") else economy
+    except DsgecError:
+        return None
+
+
 def simplified(economy: Economy) -> Economy:
     """For an economy found from `initval`: the same root by a derived plan, which is far cheaper at each draw.
 
@@ -53,21 +65,21 @@ def simplified(economy: Economy) -> Economy:
     return in_logs(found) if economy.system.loglinear else found
 
 
-def _in_levels(setup: Setup) -> Economy:
+def _in_levels(setup: Setup, quick: bool = False) -> Economy:
     if path := external_file(setup):
-        economy = _judged(from_file(path, setup), path.name)
+        economy = _judged(from_file(path, setup), path.name, quick)
     elif setup.structure.steady_state_block is not None:
-        economy = _judged(from_block(setup), "steady_state_model")
+        economy = _judged(from_block(setup), "steady_state_model", quick)
     else:
-        economy = _by_homotopy(setup) or _solved(setup)
+        economy = _by_homotopy(setup) or _solved(setup, quick)
     _check_dynamic_equations(economy)
     return economy
 
 
-def _solved(setup: Setup) -> Economy:
+def _solved(setup: Setup, quick: bool) -> Economy:
     structure = setup.structure
     if structure.targets or not (setup.guessed or structure.linear or problem_of(structure).is_linear):
-        return _derived(setup)
+        return _derived(setup, quick)
     guess = planned(setup, numerical_plan(structure), setup.values)
     statics = statics_of(guess)
     if (root := root_from(statics, guess.unknowns)) is not None:
@@ -76,12 +88,12 @@ def _solved(setup: Setup) -> Economy:
         guess.unknowns, 1
     ):
         if statics.null_spaces(guess.unknowns)[1].size:  # no step can do better, and Dynare takes it as it is
-            return _judged(guess, "the guess")
+            return _judged(guess, "the guess", quick)
     if structure.linear or problem_of(structure).is_linear:
         from dsgec.solve.steady.failures import no_linear_steady_state
 
-        raise no_linear_steady_state(guess)
-    economy = _derived(setup)
+        raise DsgecError(_NONE) if quick else no_linear_steady_state(guess)
+    economy = _derived(setup, quick)
     gaps = np.nan_to_num(abs(statics.residuals(guess.unknowns)), nan=np.inf, posinf=np.inf)
     note(
         "the guess in initval leads to no steady state, so dsgec derived one from the equations",
@@ -96,15 +108,15 @@ def _solved(setup: Setup) -> Economy:
     return economy
 
 
-def _derived(setup: Setup) -> Economy:
+def _derived(setup: Setup, quick: bool) -> Economy:
     from dsgec.solve.steady.derived import from_equations
 
-    found = from_equations(setup)
+    found = from_equations(setup, quick)
     if isinstance(found, Economy):
         return found
     from dsgec.solve.steady.failures import no_steady_state
 
-    raise no_steady_state(setup, found)
+    raise DsgecError(_NONE) if quick else no_steady_state(setup, found)
 
 
 def _by_homotopy(setup: Setup) -> Economy | None:
@@ -120,14 +132,14 @@ def _by_homotopy(setup: Setup) -> Economy | None:
 
     try:
         with muted():
-            economy: Economy | None = _solved(at(starts))
+            economy: Economy | None = _solved(at(starts), quick=True)
     except DsgecError:
         return None
     count = setup.option("homotopy_steps", 10)
     count = min(max(count, 10), _MOST_HOMOTOPY_STEPS) if isinstance(count, int) else 10
     singly = range(1, len(starts)) if setup.option("homotopy_mode") == 3 else ()
     corners = [at(starts), *(at(dict(list(starts.items())[done:])) for done in singly), setup]
-    for first, last in zip(corners, corners[1:], strict=False):
+    for first, last in pairwise(corners):
         for step in range(1, count + 1):
             economy = economy and moved_to(economy, between(first, last, step / count))
     if economy is None:
@@ -138,12 +150,12 @@ def _by_homotopy(setup: Setup) -> Economy | None:
     return economy
 
 
-def _judged(economy: Economy, source: str) -> Economy:
+def _judged(economy: Economy, source: str, quick: bool) -> Economy:
     """Values that the user gave pass by Dynare's test, with a warning if they pass only because of their units."""
     if not acceptable(economy):
         from dsgec.solve.steady.contradictions import contradicted
 
-        raise contradicted(economy, source)
+        raise DsgecError(_NONE) if quick else contradicted(economy, source)
     statics, point = statics_of(economy), economy.steady[: economy.system.declared]
     if statics.verified(point, _ROUGH) is not None:
         return economy

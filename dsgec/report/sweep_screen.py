@@ -1,0 +1,102 @@
+"""A sweep as a person reads it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from dsgec.io.results import Results
+from dsgec.io.table import Table
+
+MARKS = {"unique": ".", "indeterminate": "i", "explosive": "x", "rank failure": "r", "singular": "s"}
+MARKS |= {"no derivative": "d", "no steady state": "-"}
+
+_MOST_CELLS = 600  # of steady-state values on two axes that nobody asked for
+_MOST_BOUNDARIES = 45
+
+
+def moving(results: Results) -> list[int]:
+    """The rows of the steady state that are worth showing: those asked for, or else those that change."""
+    values = results.tables["steady_state"].values
+    if "variables" in results.attributes:
+        return list(range(len(values)))
+    finite = [row[np.isfinite(row)] for row in values]
+    return [
+        place for place, row in enumerate(finite) if row.size and np.ptp(row) > 1e-10 * (1 + abs(row).max())
+    ]
+
+
+def screen(results: Results) -> Iterator[str | Table]:
+    steady, determinacy = results.tables["steady_state"], results.tables["determinacy"]
+    (first, along), *second = determinacy.axes.items()
+    rows = moving(results)
+    values, names = steady.values[rows], steady.axes["variable"][rows]
+    if rows and not second:
+        yield Table(f"Steady state by {first}", values.T, {first: along, "variable": names})
+    elif rows and determinacy.values.size <= 8:
+        name, across = second[0]
+        columns = np.array([f"{a:.6g}, {b:.6g}" for a in along for b in across])
+        yield Table(
+            f"Steady state by {first}, {name}",
+            values.reshape(len(rows), -1),
+            {"variable": names, "point": columns},
+        )
+    elif rows and (values.size <= _MOST_CELLS or "variables" in results.attributes):
+        for name, table in zip(names, values, strict=True):
+            yield Table(
+                f"Steady state of {name}: {first} down, {second[0][0]} across", table, determinacy.axes
+            )
+    elif rows:
+        yield "The steady state is in the results file; choose what to show here with --variables."
+    kinds = [kind for kind in MARKS if kind in determinacy.values]
+    if len(kinds) == 1:
+        yield f"Determinacy: {kinds[0]} at every point."
+    elif second:
+        yield _map(determinacy, kinds)
+        yield from _edges(results)
+    else:
+        yield _intervals(results, first, along)
+
+
+def _intervals(results: Results, name: str, values: np.ndarray) -> str:
+    edges = [values[0], *results.tables["boundaries"].values[:, 0], values[-1]]
+    sides = results.tables["boundary_verdicts"].values
+    spans = [
+        f"{name} = {low:.7g}" if low == high else f"{name} from {low:.7g} to {high:.7g}"
+        for low, high in zip(edges, edges[1:], strict=False)  # noqa: RUF007
+    ]
+    width = max(map(len, spans))
+    lines = [
+        f"  {span:{width}}  {kind}" for span, kind in zip(spans, [sides[0, 1], *sides[:, 2]], strict=True)
+    ]
+    return "\n".join(["Determinacy", *lines])
+
+
+def _map(determinacy: Table, kinds: list[str]) -> str:
+    (first, along), (second, across) = determinacy.axes.items()
+    labels = [f"{value:.6g}" for value in along]
+    width, gap = max(map(len, labels)), " " * (len(across) <= 45)
+    rows = [
+        f"  {label:>{width}}  {gap.join(map(MARKS.__getitem__, row))}"
+        for label, row in zip(labels, determinacy.values, strict=True)
+    ]
+    heading = f"Determinacy: {first} down, {second} across from {across[0]:.6g} to {across[-1]:.6g}"
+    return "\n".join([heading, *rows, "  " + "   ".join(f"{MARKS[kind]} {kind}" for kind in kinds)])
+
+
+def _edges(results: Results) -> Iterator[str]:
+    """The boundaries along the parameter that crosses most of them."""
+    table, sides = results.tables["boundaries"], results.tables["boundary_verdicts"].values
+    names = table.axes["parameter"].tolist()
+    crossing = int((sides[:, 0] == names[1]).sum() > (sides[:, 0] == names[0]).sum())
+    rows = sorted(
+        np.flatnonzero(sides[:, 0] == names[crossing]), key=lambda row: table.values[row, 1 - crossing]
+    )
+    lines = [
+        f"  at {names[1 - crossing]} = {table.values[row, 1 - crossing]:<8.6g} {sides[row, 1]} below "
+        f"{names[crossing]} = {table.values[row, crossing]:.7g}, {sides[row, 2]} above"
+        for row in rows[:_MOST_BOUNDARIES]
+    ]
+    more = ["  the rest are in the results file"] if rows[_MOST_BOUNDARIES:] else []
+    yield "\n".join(["Boundaries", *lines, *more])
