@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import islice
 
 from dsgec import limits
 from dsgec.errors import Diagnosis, DsgecError, Position, warn
@@ -20,6 +21,7 @@ _WORD = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 _STRING = r"""(?<![\w)\]}.'])'(?:[^'\n]|'')*+'|"[^"\n]*\""""
 _MATLAB_LINE = re.compile(rf"(?:{_STRING}|\.\.\.[^\n]*\n|{COMMENT}|[^\n])*+")
 _STRING_OR_COMMENT = re.compile(rf"{_STRING}|({COMMENT})")
+_ROUGH_TOKEN = re.compile(rf"{BLANK.pattern}([\w.]+|\S|\Z)")
 _VERBATIM = re.compile(r"verbatim\s*;", re.IGNORECASE)
 _VERBATIM_END = re.compile(r"\bend\s*;", re.IGNORECASE)
 _ON_THE_FLY = re.compile(r"(\w+)\s*\|\s*[exp]\b|\b(?:endogenous|exogenous|parameter)\s*=\s*'(\w+)'")
@@ -53,10 +55,14 @@ class _Reader:
         self.grammar = grammar()
         self.syntax = Syntax()
         self.declared: set[str] = set()
-        self.tokens_left = limits.STATEMENT_TOKENS
+        self.tokens_left = 2 * limits.STATEMENT_TOKENS  # a line without its semicolon is read again
         self.matlab: list[tuple[int, int]] = []  # the lines gathered since the last statement
 
     def read(self) -> Syntax:
+        if len(self.text) > limits.STATEMENT_TOKENS:
+            words = _ROUGH_TOKEN.finditer(self.text)
+            if excess := next(islice(words, limits.STATEMENT_TOKENS, None), None):
+                raise _too_long(self.source.position_at(excess.start(1)))
         offset = 0
         while len(self.syntax.faults) < limits.ERRORS_SHOWN:
             offset = self._skip(offset)
@@ -101,7 +107,7 @@ class _Reader:
     def _matlab_line(self, offset: int) -> int:
         end = _end(_MATLAB_LINE, self.text, offset)
         line = _without_comments(self.text[offset:end])
-        if fault := slips.mistaken_for_matlab(line, self.declared, self.source.position_at(offset, 1)):
+        if fault := slips.mistaken_for_matlab(line[:200], self.source.position_at(offset, 1)):
             self.syntax.faults.append(fault)
             return self._past_misspelt(offset, end, fault)
         self.matlab.append((offset, end))
@@ -174,10 +180,7 @@ class _Reader:
         for token in stream:
             self.tokens_left -= 1
             if self.tokens_left < 0:
-                raise DsgecError(
-                    f"the model has more than {limits.STATEMENT_TOKENS:,} names, numbers and signs",
-                    token.position,
-                )
+                raise _too_long(token.position)
             if top and tokens and not round and self._interrupts(token, tokens):
                 break
             tokens.append(token)
@@ -239,10 +242,7 @@ class _Reader:
             external = keyword == "external_function"
             self.syntax.statements.append(replace(order, names=tuple(names)) if external else order)
         if block:
-            found = _VERBATIM_END.search(_without_comments(self.text[end:]))
-            if not found:
-                raise DsgecError(f"the {keyword} block has no `end;`", order.position)
-            return end + found.end()
+            return self._entries(tokens[0], self.grammar.tokens(self.source, end))[1]
         # To Dynare some of these are MATLAB functions, which need no semicolon.
         for index in range(1, len(tokens)):
             closed = tokens[index - 1].text == ")" or (index == 1 and keyword != "osr_params")
@@ -301,7 +301,8 @@ class _Reader:
         word = line[0].text.lower()
         if word not in COMMANDS or line[0].text in self.declared or len(line) < 2:
             return False
-        if keyword.text.lower() in _CLAUSES.get(word, ()):
+        block = COMMANDS.get(keyword.text.lower())
+        if keyword.text.lower() in _CLAUSES.get(word, ()) or (block and block.status != "supported"):
             return False
         return line[1].text in (";", "(") or line[1].type == "NAME"
 
@@ -334,6 +335,10 @@ class _Reader:
 
     def _semicolon(self, after: Token) -> Token:
         return self.grammar.made_up(";", after)
+
+
+def _too_long(place: Position) -> DsgecError:
+    return DsgecError(f"the model has more than {limits.STATEMENT_TOKENS:,} names, numbers and signs", place)
 
 
 def _end(pattern: re.Pattern[str], text: str, offset: int) -> int:

@@ -112,7 +112,7 @@ def not_an_assignment(tokens: Sequence[Token]) -> Diagnosis:
     return _error(f"{first.text} is a declared name, so `=` must follow it here", first.position, advice)
 
 
-def mistaken_for_matlab(line: str, declared: Collection[str], place: Position) -> Diagnosis | None:
+def mistaken_for_matlab(line: str, place: Position) -> Diagnosis | None:
     """The error in a line that is no statement, but was surely meant as one."""
     if re.match(r"#\s*\w+\s*=", line):
         return _error("a # local can only be defined inside the model block", place)
@@ -210,7 +210,7 @@ def _borrowed(tokens: Sequence[Token], stuck: int, block: str) -> Diagnosis | No
         )
     if token.text == "@":
         return _error("@ can only start a macro", token.position, "macros read @#directive or @{expression}")
-    if token.text == "=" and previous == ":":
+    if ahead.startswith(":="):
         return _error(":= is not an operator", token.position, "write =")
     return None
 
@@ -256,7 +256,7 @@ def _in_list(tokens: Sequence[Token], stuck: int, block: str) -> Diagnosis | Non
         if token.text in (*_OPERATORS, "\\", "."):
             advice = "write the number itself, or put a file's name in quotes"
             return _error("an option's value cannot be an expression", token.position, advice)
-    if block and keyword == "stderr" and token.text == "=":
+    if block and keyword == "stderr" and tokens[1:] and tokens[1].text == "=":
         return _error("stderr takes its value without =", token.position, "write var e; stderr 0.01;")
     if block and keyword in ("values", "probabilities", "transition") and stuck and token.text != ";":
         advice = f"write {keyword} 0.1 (rho/2);"
@@ -275,7 +275,7 @@ def _in_expression(
         return _error("a^b^c can be read in two ways", token.position, "write (a^b)^c or a^(b^c)")
     if token.text in ("[", "{") and previous and ("NUMBER" in expected or "TIMES" in expected):
         return _error("only round brackets group an expression", token.position, "write ( and )")
-    if "TIMES" in expected and token.text == "," and previous.isdigit() and tokens[stuck + 1 :]:
+    if token.text == "," and previous.isdigit() and tokens[stuck + 1 :]:
         number = f"{previous}.{tokens[stuck + 1].text}"
         if tokens[stuck + 1].type == "NUMBER":
             return _error("a number has a decimal point, not a comma", token.position, f"write {number}")
@@ -287,7 +287,7 @@ def _in_expression(
         if stuck and token.starts_line_after(tokens[stuck - 1]):
             advice += f", or end line {tokens[stuck - 1].position.line} with a semicolon"
         return _error(f"an operator is missing {where}", token.position, advice)
-    if token.text == "=" and any(other.text == "=" for other in tokens[:stuck]) and "TIMES" in expected:
+    if token.text == "=" and any(other.text == "=" for other in tokens[:stuck]):
         return _error("this statement has a second =", token.position, "is a semicolon missing before it?")
     if "NUMBER" in expected and "LPAR" in expected and previous in (*_OPERATORS, "=", "(", ","):
         return _error(f"a name or a number is missing after {previous}", tokens[stuck - 1].position)

@@ -14,7 +14,6 @@ from dsgec.language.expressions import Apply, Expression, Name, Number, names, n
 from dsgec.model.functions import evaluate, with_constants
 from dsgec.model.structure import Equation, Structure
 
-
 _Logs = frozenset[tuple[int, Expression]]  # each with the id of its equation
 
 

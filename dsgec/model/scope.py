@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -76,10 +76,8 @@ class Scope:
     def moved(self, expression: Expression, periods: int, place: Position) -> Expression:
         """The expression some periods later."""
         self._copied += extent(self.within_limits(expression, place), self._extents)[1]
-        if self._copied > limits.EQUATION_SIZE:
-            message = (
-                f"the model's leads and lags of whole expressions exceed {limits.EQUATION_SIZE:,} operations"
-            )
+        if self._copied > limits.COPIED_OPERATIONS:
+            message = f"the model's leads and lags of whole expressions exceed {limits.COPIED_OPERATIONS:,} operations"
             raise DsgecError(message, place, help="declare those expressions with var")
         return shifted(expression, periods, self.dated)
 
@@ -128,7 +126,7 @@ class Scope:
         advice = "declare it with var, varexo or parameters"
         if name.lower() in FUNCTIONS:
             advice = f"a function takes its argument in brackets: {name}(x)"
-        self.symbols.unknown(name, node.position, [*self.symbols.names(*self.kinds), *self.locals], advice)
+        self.symbols.unknown(name, node.position, self._known(), advice)
         return Number(1.0, node.position)
 
     def _call(self, node: Apply) -> Expression:
@@ -169,6 +167,10 @@ class Scope:
             inner, lambda n: Name(n.name, 0, n.position) if isinstance(n, Name) and n.shift else None
         )
         return Apply("STEADY_STATE", (undated,), node.position) if self.dynamic else undated
+
+    def _known(self) -> Iterator[str]:
+        yield from self.symbols.names(*self.kinds)
+        yield from self.locals
 
     def _periods(self, operands: tuple[Expression, ...]) -> int | None:
         """The lead or lag that stands in brackets, if that is what they hold."""
@@ -218,8 +220,7 @@ class Scope:
         if name.lower() in _OTHER_NAMES and periods is None:
             return self._fault(node, f"there is no function {name}", f"write {_OTHER_NAMES[name.lower()]}")
         if periods is not None:
-            known = [*self.symbols.names(*self.kinds), *self.locals]
-            self.symbols.unknown(name, node.position, known, "declare it with var or varexo")
+            self.symbols.unknown(name, node.position, self._known(), "declare it with var or varexo")
             return Number(1.0, node.position)
         for operand in node.operands:
             self._visit(operand)

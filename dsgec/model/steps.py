@@ -39,6 +39,7 @@ _LISTING = (
     "unit_root_vars",
 )
 _WITH_ARGUMENTS = ("load_params_and_steady_state", "set_dynare_seed", "resid")
+_MOST_LEFT_OVER = 50
 _STRUCTURAL = ("model_remove", "var_remove", "model_replace")
 
 
@@ -50,7 +51,7 @@ def read_steps(statements: Iterable[Statement | Code], blocks: Blocks) -> tuple[
         symbols.matlab_names.update(_words(statement))
         if isinstance(statement, Assign):
             advice = (
-                "a variable's starting value goes in an initval block, and a shock's size in a shocks block"
+                "an equation goes in the model block, a starting value in initval, a shock's size in shocks"
             )
             steps += [statement] if symbols.require(statement.target, PARAMETER, advice=advice) else []
         elif isinstance(statement, Order):
@@ -108,7 +109,7 @@ def _block(block: Block, blocks: Blocks) -> Block:
 
 
 def _values(block: Block, symbols: Symbols) -> Block:
-    entries = []
+    entries, forgiven = [], 0
     for entry in block.entries:
         assert isinstance(entry, Assign)
         target = entry.target
@@ -119,7 +120,8 @@ def _values(block: Block, symbols: Symbols) -> Block:
                 target.position,
                 help=advice,
             )
-        elif target.name not in symbols.kinds and _is_left_over(target.name, block, symbols):
+        elif forgiven < _MOST_LEFT_OVER and _is_left_over(target.name, block, symbols):
+            forgiven += 1
             warn(f"the model has no {target.name}, so this line is passed over", target.position)
         elif symbols.require(target, VARIABLE, *EXOGENOUS, advice="assign a parameter outside the block"):
             entries.append(entry)
@@ -132,10 +134,11 @@ def _values(block: Block, symbols: Symbols) -> Block:
 
 def _is_left_over(name: str, block: Block, symbols: Symbols) -> bool:
     """Whether an undeclared name is a remnant, not a misspelling of a variable that the block lacks."""
+    if name in symbols.kinds or name in symbols.unread or name in symbols.removed:
+        return False
     given = {entry.target.name for entry in block.entries if isinstance(entry, Assign)}
     lacking = [variable for variable in symbols.names(VARIABLE, *EXOGENOUS) if variable not in given]
-    silent = name in symbols.unread or name in symbols.removed
-    return not silent and (symbols.lenient or not suggestion(name, lacking))
+    return symbols.lenient or not suggestion(name, lacking)
 
 
 def _words(statement: Statement | Code) -> Iterator[str]:

@@ -105,7 +105,8 @@ class Symbols:
         if name.name in self.removed:
             return False
         if name.name not in self.kinds:
-            self.unknown(name.name, name.position, self.names(*kinds), f"declare it with {kinds[0]}")
+            known = (other for other, kind in self.kinds.items() if kind in kinds)
+            self.unknown(name.name, name.position, known, f"declare it with {kinds[0]}")
         else:
             wanted = listed(
                 dict.fromkeys(_NOUNS[k] for k in kinds if k in kinds[:1] or k in _ON_THE_FLY.values()),
