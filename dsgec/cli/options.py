@@ -62,7 +62,7 @@ def _date_or_row(context: click.Context, option: click.Parameter, text: str | No
     return int(text) if text and text.isascii() and text.isdigit() else text
 
 
-def _stacked(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+def stacked(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
     return lambda function: functools.reduce(
         lambda inner, outer: outer(inner), reversed(decorators), function
     )
@@ -72,7 +72,7 @@ def _global(*names: str, **settings: Any) -> Callable[[Command], Command]:
     return click.option(*names, expose_value=False, callback=_remember, **settings)
 
 
-message_options = _stacked(
+message_options = stacked(
     _global(
         "--quiet", "-q", "quiet", is_flag=True, help="No tables, notes or progress; warnings still show."
     ),
@@ -80,7 +80,7 @@ message_options = _stacked(
 )
 json_option = _global("--json", "json", is_flag=True, help="Print one JSON document instead of tables.")
 # For commands whose results go to `output.deliver`.
-output_options = _stacked(
+output_options = stacked(
     _global(
         "-o", "--output", "output", type=FILE, help="The results file  [default: results/MODEL.COMMAND.h5]"
     ),
@@ -101,14 +101,14 @@ plot_option = click.option(
     help="Write the figures: FILE.pdf, or FILE.png or FILE.svg for a file each.",
 )  # fmt: skip
 # For those that say `deliver(..., plot=True)`.
-default_plot_options = _stacked(
+default_plot_options = stacked(
     plot_option,
     _global("--no-plot", "no_plot", is_flag=True, help="Do not write the figures beside the results file."),
 )
 seed_option = click.option(
     "--seed", type=click.IntRange(0, 2**63 - 1), help="The seed of the random numbers."
 )
-sample_options = _stacked(
+sample_options = stacked(
     click.option(
         "--first", metavar="DATE", callback=_date_or_row, help="The first date or row of the sample."
     ),
@@ -135,7 +135,7 @@ def takes_model(function: Command | None = None, *, data: bool = False) -> Any:
             load(path, **{name: options.pop(name) for name in names if name in options}), **options
         )
 
-    return _stacked(
+    return stacked(
         click.argument("path", metavar="MODEL", type=FILE),
         click.option("--data", type=FILE, hidden=not data, help="The data, in place of the file's datafile."),
         *([sample_options] if data else []),

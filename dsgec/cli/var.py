@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,6 @@ import click
 
 from dsgec.cli.options import (
     FILE,
-    Command,
     comma_separated,
     default_plot_options,
     example,
@@ -19,6 +17,7 @@ from dsgec.cli.options import (
     output_options,
     sample_options,
     seed_option,
+    stacked,
 )
 from dsgec.cli.output import as_json, deliver, results_path, say
 
@@ -42,16 +41,7 @@ def _grid(context: click.Context, option: click.Parameter, text: str | None) -> 
     return parts and [part if (option.name, part) == ("rank", "full") else number(part) for part in parts]  # type: ignore[return-value]
 
 
-def _options(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
-    def decorated(function: Command) -> Command:
-        for decorator in reversed(decorators):
-            function = decorator(function)
-        return function
-
-    return decorated
-
-
-_data = _options(
+_data = stacked(
     click.argument("data", type=FILE),
     click.option(
         "--variables", metavar="A,B", callback=comma_separated, help="Columns, in order  [default: all]"
@@ -71,7 +61,7 @@ _dummies = click.option(
     help="Dummies, such as 1975Q2,1979Q4..1982Q3,1984Q1..",
 )
 _periods = click.option("--periods", type=_COUNT, help="How far ahead  [default: 20]")
-_minnesota = _options(
+_minnesota = stacked(
     click.option(
         "--prior", type=click.Choice(["none", "minnesota"]), help="none is least squares  [default: none]"
     ),
@@ -80,7 +70,7 @@ _minnesota = _options(
     ),
     click.option("--own-lag", type=float, help="minnesota: its mean; 0 suits growth rates  [default: 1]"),
 )
-_multiplier = _options(
+_multiplier = stacked(
     click.option(
         "--multiplier", metavar="VARIABLE", help="Also scale this variable's response to a multiplier."
     ),
@@ -89,7 +79,7 @@ _multiplier = _options(
     ),
     click.option("--cut", is_flag=True, help="The multiplier of a cut in the first variable."),
 )
-_results = _options(seed_option, default_plot_options, output_options)
+_results = stacked(seed_option, default_plot_options, output_options)
 
 
 def _given(options: dict[str, Any]) -> dict[str, Any]:

@@ -13,6 +13,8 @@ from numba import njit
 from dsgec.arrays import Array, Matrix, Vector
 from dsgec.kernels.jit import jit
 
+_STRETCHES = 10  # Metropolis steps in log c, each of a few operations
+
 
 @jit
 def lower_root(matrix: Matrix) -> Matrix:
@@ -221,3 +223,56 @@ def _smooth(
             for k in range(rank):
                 level += covariance[j, k] * scores[t, k]
             path[t + 1, fixed + j] += level
+
+
+@jit
+def stretch(
+    rng: np.random.Generator,
+    observed: Matrix,
+    loadings: Array,
+    scale: Matrix,
+    dof: float,
+    covariance: Matrix,
+    path: Matrix,
+) -> None:
+    """Stretch the path and the covariance of its steps together, by a factor c drawn from their posterior.
+
+    Each pins the other down, so drawn in turn they cross a loose prior slowly. Under IW(scale, dof) the variance of
+    one entry's steps is independent of the other entries' regression on them. It is multiplied by c^2, and what
+    that entry explains of the path, around its mean, by c (the interweaving of Yu and Meng).
+    """
+    periods, series, size = loadings.shape
+    rank = len(covariance)
+    if rank == 0:
+        return
+    fixed, chosen = size - rank, int(rng.random() * rank)
+    variance, centre = covariance[chosen, chosen], 0.0
+    slopes, swings = np.empty(rank), np.empty(periods + 1)
+    for t in range(periods + 1):
+        centre += path[t, fixed + chosen] / (periods + 1)
+    for t in range(periods + 1):
+        swings[t] = path[t, fixed + chosen] - centre
+    # The data and the prior of the start add  pull * (c - 1) - curvature * (c - 1)^2 / 2  to the log posterior.
+    pull = curvature = 0.0
+    for j in range(rank):
+        slopes[j] = covariance[chosen, j] / variance
+        pull -= path[0, fixed + j] * slopes[j] * swings[0]
+        curvature += (slopes[j] * swings[0]) ** 2
+    for t in range(periods):
+        for i in range(series):
+            effect = swings[t + 1] * _dot(loadings[t, i, fixed:], slopes)
+            pull += effect * (observed[t, i] - _dot(loadings[t, i], path[t + 1]))
+            curvature += effect * effect
+    tightness = 0.5 * scale[chosen, chosen] / variance
+    factor, density = 1.0, -tightness
+    for _ in range(_STRETCHES):
+        trial = factor * math.exp(rng.standard_normal() * math.exp(-3.0 * rng.random()))
+        prior = -(dof - rank + 1.0) * math.log(trial) - tightness / (trial * trial)
+        trial_density = prior + (trial - 1.0) * (pull - 0.5 * curvature * (trial - 1.0))
+        if math.log(rng.random()) < trial_density - density:
+            factor, density = trial, trial_density
+    for j in range(rank):
+        for t in range(periods + 1):
+            path[t, fixed + j] += (factor - 1.0) * slopes[j] * swings[t]
+        for k in range(rank):
+            covariance[j, k] += (factor * factor - 1.0) * variance * (slopes[j] * slopes[k])

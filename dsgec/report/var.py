@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from itertools import cycle
+
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from dsgec.io.results import Results
 from dsgec.io.table import Table
 from dsgec.report.panels import (
     COLOURS,
+    DASHES,
     GREY,
     INK,
     Figures,
@@ -19,6 +23,7 @@ from dsgec.report.panels import (
     time_axis,
     zero_line,
 )
+from dsgec.report.paths import paths
 
 _MOST_COMPONENTS = 12
 
@@ -46,6 +51,21 @@ def multipliers(results: Results, name: str) -> Figures:
         panels[0][1].autoscale()
         legend(figure)
         yield page, figure
+
+
+def peak_multiplier(results: Results, name: str) -> Figures:
+    """Twice, because the bands of a weak instrument would hide how the median moves."""
+    figure, (alone, banded) = panel_grid(["Median", "With bands"], results.tables[name].title)
+    alone.plot(time_axis(alone, results.tables[name].axes["period"]), results.tables[name].values)
+    zero_line(banded)
+    _band_and_line(banded, results, name)
+    legend(figure)
+    yield name, figure
+
+
+def volatility(results: Results, name: str) -> Figures:
+    if results.attributes.get("volatility"):
+        yield from paths(results, name)
 
 
 def shock(results: Results, name: str) -> Figures:
@@ -79,7 +99,8 @@ def breaks(results: Results, name: str) -> Figures:
         for place, panel in panels:
             times = time_axis(panel, data.axes["period"])
             lines = data.values[place : place + 1] if place < len(data.values) else profiles.values
-            panel.plot(times[-lines.shape[1] :], lines.T, color=COLOURS[0], linewidth=1.0)
+            for line, dashes in zip(lines, cycle(DASHES)):
+                panel.plot(times[-len(line) :], line, dashes, color=COLOURS[0], linewidth=1.0)
             panel.set_xlim(times[0], times[-1])
             for date, lower, upper in rows:
                 panel.axvspan(
@@ -104,7 +125,7 @@ def coefficient_paths(results: Results, name: str) -> Figures:
             yield page, figure
     figure, [panel] = panel_grid([""], results.tables["unstable"].title, size=(7.0, 2.5))
     _band_and_line(panel, results, "unstable")
-    panel.set_ylim(bottom=0)
+    panel.set_ylim(0, max(0.1, 1.1 * results.tables["unstable"].values.max()))
     yield "unstable", figure
 
 
@@ -145,6 +166,10 @@ def _prior_and_posterior(panel: Axes, medians: Table, spread: Table, labels: lis
         panel.hlines(heights, ends[0], ends[-1], color=colour, linewidth=1.2)
         panel.plot(medians.values[:count, column], heights, "o", color=colour, markersize=4.5, label=label)
     panel.set_xscale("log")
+    if spread.values[:, :count].max() < 100 * spread.values[:, :count].min():
+        panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        panel.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.1g}"))
+        panel.xaxis.set_minor_formatter(NullFormatter())
     panel.set_yticks(range(count), labels)
     panel.set_ylim(count - 0.5, -0.5)
     panel.margins(x=0.05)

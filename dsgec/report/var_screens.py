@@ -13,6 +13,7 @@ from dsgec.report.screens import Screen
 
 _EARLY = (1, 2, 3, 4, 5, 6, 8, 12, 16, 20, 40)
 _COMPONENTS = 7
+_SCHEDULE = {"chains": "chain", "draws": "draw", "thin": "sweep"}
 _REST = "The results file has the rest, with bands in the tables named *_bands."
 
 
@@ -43,31 +44,22 @@ def breaks(results: Results) -> Screen:
 
 def tvp(results: Results) -> Screen:
     chosen, tables = results.attributes, results.tables
-    screen: Screen = [
-        f"{_heading(results, 'Time-varying VAR', int(chosen['training']))}\n{counted(int(chosen['chains']), 'chain')}"
-        f" of {counted(int(chosen['draws']), 'draw')}, {counted(int(chosen['thin']), 'sweep')} apart"
-        + (
-            f"; rank {chosen['rank']}, scale {chosen['scale']:g}, dof {chosen['dof']:g}"
-            if "rank" in chosen
-            else ""
-        )
-    ]
+    heading = _heading(results, "Time-varying VAR", int(chosen["training"]))
+    chains, draws, sweeps = (counted(int(chosen[name]), noun) for name, noun in _SCHEDULE.items())
+    heading += f"\n{chains} of {draws}, {sweeps} apart"
+    ending = [_convergence(tables["summary"]), _REST]
     if "trace_by_prior" in tables:
-        return [
-            *screen,
-            "trace_by_prior",
-            "largest_eigenvalue_by_prior",
-            _convergence(tables["summary"]),
-            _REST,
-        ]
+        return [heading, "trace_by_prior", "largest_eigenvalue_by_prior", *ending]
+    screen: Screen = [f"{heading}; rank {chosen['rank']}, scale {chosen['scale']:g}, dof {chosen['dof']:g}"]
     if "trace" in tables:
         leading = _rows(tables["components"], list(range(min(_COMPONENTS, int(chosen["rank"])))))
         screen += [_with_bands(results, "trace", "median"), leading]
-    screen += [_spaced(tables["volatility"]), _spaced(tables["persistence"]), "ever_unstable"]
+    sds = _spaced(tables["volatility"]) if chosen["volatility"] else tables["volatility"].at(period=0)
+    screen += [sds, _spaced(tables["persistence"]), "ever_unstable"]
     screen += _present(results, "first_stage", "share")
     if "multiplier" in tables:
         screen += [_early(tables["multiplier"]), _spaced(_with_bands(results, "peak_multiplier", "median"))]
-    return [*screen, _convergence(tables["summary"]), _REST]
+    return screen + ending
 
 
 def _heading(results: Results, kind: str, training: int = 0) -> str:

@@ -65,7 +65,9 @@ def breaks(
     tables["breaks"] = Table.of("Number of breaks", len(rows))
     if rows:
         tables |= _dates(sample, search, rows, level, draws, seed)
-    tables |= _regime_tables(sample, lags, search.regimes(sample.series, rows))
+    regimes = search.regimes(sample.series, rows)
+    _warn_if_trimmed(sample, search, regimes)
+    tables |= _regime_tables(sample, lags, regimes)
     settings = {"shortest_regime": search.shortest, "level": level, "draws": draws, "seed": seed}
     return sample.results("breaks", tables, lags=lags, **settings)
 
@@ -119,7 +121,7 @@ def _require_random(sample: Sample, search: BreakSearch, rows: list[int]) -> Non
         variances, directions = np.linalg.eigh(covariance / np.outer(sds, sds))
         if variances[0] < 1e-13:
             names = listed(sample.names[i] for i in np.flatnonzero(np.abs(directions[:, 0]) > 1e-3))
-            span = sample.span(search.lags + regime.rows.start, search.lags + regime.rows.stop - 1)
+            span = _span(sample, search.lags, regime)
             raise DsgecError(
                 f"the VAR fits {names} exactly from {span}, so the likelihood has no maximum",
                 help="raise --trim, or leave out that series or those periods",
@@ -180,8 +182,21 @@ def _dates(
     }
 
 
+def _span(sample: Sample, lags: int, regime: Regime) -> str:
+    return sample.span(lags + regime.rows.start, lags + regime.rows.stop - 1)
+
+
+def _warn_if_trimmed(sample: Sample, search: BreakSearch, regimes: list[Regime]) -> None:
+    if spans := [_span(sample, search.lags, r) for r in regimes if len(r.residuals) == search.shortest]:
+        warn(
+            f"a regime is as short as one may be, {search.shortest} periods: {listed(spans)}",
+            details=["that limit, as much as the data, sets its dates and their intervals"],
+            help="see whether they stay with a lower --trim",
+        )
+
+
 def _regime_tables(sample: Sample, lags: int, regimes: list[Regime]) -> dict[str, Table]:
-    spans = [sample.span(lags + regime.rows.start, lags + regime.rows.stop - 1) for regime in regimes]
+    spans = [_span(sample, lags, regime) for regime in regimes]
     names, covariances = sample.names, _covariances(regimes)
     sds, coefficients = (
         np.sqrt(np.diagonal(covariances, 0, 1, 2)),

@@ -136,19 +136,25 @@ def _dynamics(
     forecast = _future(sample, lags, estimate.coefficients, np.zeros((periods, sample.size)))
     irf_bands = share_bands = forecast_bands = None
     if drawn is not None:
-        irf_bands, share_bands, forecast_bands = map(
-            quantiles, (drawn[0], _decomposition(drawn[0]), drawn[1])
-        )
-    axes = {"shock": sample.names, "variable": sample.names, "period": range(1, periods + 1)}
-    shares = "Shares of the forecast error variance, in percent"
+        irfs, futures = drawn
+        irf_bands, share_bands, forecast_bands = map(quantiles, (irfs, _decomposition(irfs), futures))
+    names, ahead = sample.names, range(1, periods + 1)
     return {
-        **banded("irf", "Impulse responses", irf, irf_bands, **axes),
+        **banded("irf", "Impulse responses", irf, irf_bands, shock=names, variable=names, period=ahead),
         **banded(
-            "conditional_variance_decomposition", shares, _decomposition(irf), share_bands,
-            horizon=axes["period"], variable=sample.names, shock=sample.names,
+            "conditional_variance_decomposition",
+            "Shares of the forecast error variance, in percent",
+            _decomposition(irf),
+            share_bands,
+            horizon=ahead,
+            variable=names,
+            shock=names,
         ),
-        **banded("forecast", "Forecast", forecast, forecast_bands, variable=sample.names, period=axes["period"]),
-    }  # fmt: skip
+        **banded(
+            "forecast", "Forecast", forecast, forecast_bands, variable=names, period=sample.following(periods)
+        ),
+        "observed": Table.of("Data", sample.series.T, variable=names, period=sample.dates),
+    }
 
 
 def _decomposition(irf: Array) -> Array:

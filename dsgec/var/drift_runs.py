@@ -84,7 +84,7 @@ class Run:
             sizes.append(np.stack([median_and_bands(np.asarray(draws)) for draws in both], axis=-1))
             checks.append(summarise(monitored[..., :1])[0])
         labels, values = [str(drift) for drift in drifts], np.stack(sizes, axis=1)
-        warn_unless_converged([f"the trace under {label}" for label in labels], np.array(checks), _MORE)
+        warn_unless_converged([f"[{label}]" for label in labels], np.array(checks), _MORE)
         axes = {"prior": labels, "distribution": ["prior", "posterior"]}
         return {
             "priors": Table.of("The priors", np.array(drifts), prior=labels, setting=Drift._fields),

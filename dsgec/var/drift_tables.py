@@ -10,7 +10,7 @@ import numpy as np
 from dsgec import progress
 from dsgec.arrays import Array, Matrix
 from dsgec.errors import warn
-from dsgec.io.table import Table
+from dsgec.io.table import Labels, Table
 from dsgec.sampling.workers import open_workers
 from dsgec.var.algebra import largest_root, spectra, stationary_covariances
 from dsgec.var.bands import median_and_bands, medians
@@ -21,6 +21,7 @@ from dsgec.var.sample import Sample
 
 _FREQUENCIES = np.linspace(0, np.pi, 41)
 _PRIOR_DRAWS = 2000
+_AT_ONCE = 200  # draws whose companion matrices fit in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -57,18 +58,21 @@ def _period(shared: tuple[Drifting, Matrix | None], period: int) -> _Period:
     coefficients, roots = var.draws.coefficients(period), var.draws.roots(period)
     covariance = roots @ roots.mT
     cases = [covariance] if impacts is None else [covariance, non_policy_impact(impacts, covariance)]
-    stationary = stationary_covariances(coefficients, var.lags, np.stack(cases, axis=1))
+    parts = (
+        np.array_split(draws, 1 + len(draws) // _AT_ONCE) for draws in (coefficients, np.stack(cases, axis=1))
+    )
+    stationary = np.concatenate([stationary_covariances(a, var.lags, b) for a, b in zip(*parts, strict=True)])
     variances = np.diagonal(stationary[:, 0], 0, 1, 2)
     # An AR(1) with coefficient rho has a long-run variance of (1 + rho) / (1 - rho) times its variance.
     ratio = 2 * np.pi * spectra(coefficients, var.lags, covariance, np.zeros(1))[:, 0] / variances
-    parts = (
-        coefficients.mT,
-        covariance,
-        np.linalg.norm(roots, axis=-1),
-        (ratio - 1) / (ratio + 1),
-        stationary[:, -1],
+    return _Period(
+        coefficients=median_and_bands(coefficients.mT),
+        covariance=median_and_bands(covariance),
+        sds=median_and_bands(np.linalg.norm(roots, axis=-1)),
+        persistence=median_and_bands((ratio - 1) / (ratio + 1)),
+        non_policy=median_and_bands(stationary[:, -1]),
+        unstable=np.isnan(variances[:, 0]),
     )
-    return _Period(*map(median_and_bands, parts), np.isnan(variances[:, 0]))  # type: ignore[call-arg]
 
 
 def path_tables(var: Drifting, impacts: Matrix | None, workers: int | None) -> dict[str, Table]:
@@ -83,33 +87,34 @@ def path_tables(var: Drifting, impacts: Matrix | None, workers: int | None) -> d
             update(len(found), "")
     paths = _Period(*(np.stack(part, axis=-1) for part in zip(*found, strict=True)))
     names, dates = var.sample.names, var.dates
-    by_variable, by_pair = (
-        {"variable": names, "period": dates},
-        {"variable": names, "other": names, "period": dates},
-    )
-    regressors = var.sample.regressor_names(var.lags)
+    by_variable: dict[str, Labels] = {"variable": names, "period": dates}
+    by_pair: dict[str, Labels] = {"variable": names, "other": names, "period": dates}
+    by_coefficient = {"equation": names, "regressor": var.sample.regressor_names(var.lags)}
     tables = {
-        **medians("coefficient_paths", "Coefficients", paths.coefficients, equation=names, regressor=regressors, period=dates),
+        **medians("coefficient_paths", "Coefficients", paths.coefficients, **by_coefficient, period=dates),
         **medians("volatility", "Standard deviations of the residuals", paths.sds, **by_variable),
         **medians("covariance_paths", "Covariance of the residuals", paths.covariance, **by_pair),
         **medians("persistence", "Persistence", paths.persistence, **by_variable),
         "spectrum": _spectrum(var, paths.coefficients[0].T, paths.covariance[0].T),
-        "unstable": Table.of("Share of unstable draws", paths.unstable.mean(axis=0), period=dates),
-        "ever_unstable": Table.of("Share of draws that are unstable in some period", paths.unstable.any(axis=1).mean()),
-    }  # fmt: skip
+    }
     if impacts is not None:
-        tables |= medians(
-            "non_policy_covariance", "Covariance under non-policy shocks", paths.non_policy, **by_pair
-        )
-    if (worst := tables["unstable"].values).max() > 0.5:
+        title = "Covariance under non-policy shocks"
+        tables |= medians("non_policy_covariance", title, paths.non_policy, **by_pair)
+    return tables | _stability(paths.unstable, dates)
+
+
+def _stability(unstable: Array, dates: Labels) -> dict[str, Table]:
+    shares, ever = unstable.mean(axis=0), unstable.any(axis=1).mean()
+    if shares.max() > 0.5:
         warn(
-            f"the VAR is unstable in {worst.max():.0%} of the draws in {dates[int(worst.argmax())]}",
-            details=[
-                "persistence and unconditional covariances rest on the stable draws alone; responses on all"
-            ],
+            f"the VAR is unstable in {shares.max():.0%} of the draws in {dates[int(shares.argmax())]}",
+            details=["persistence and unconditional covariances rest on the stable draws alone"],
             help="remove the series' --trend, use differences, or lower --scale",
         )
-    return tables
+    return {
+        "unstable": Table.of("Share of unstable draws", shares, period=dates),
+        "ever_unstable": Table.of("Share of draws that are unstable in some period", ever),
+    }
 
 
 def _spectrum(var: Drifting, coefficients: Array, covariance: Array) -> Table:

@@ -15,6 +15,7 @@ from dsgec import limits
 from dsgec.arrays import Matrix, Vector
 from dsgec.errors import DsgecError, warn
 from dsgec.io.data import Data
+from dsgec.io.dates import readings
 from dsgec.io.results import Results
 from dsgec.io.table import Table
 from dsgec.language.data import read_data
@@ -76,6 +77,13 @@ class Sample:
     def row_of(self, date: str | int) -> int:
         """From 0; outside the sample if the date is."""
         return self.data.row(date) - self.rows.start
+
+    def following(self, count: int) -> list[str] | range:
+        """The dates after the sample, or the numbers of the rows to come if the dates cannot go on."""
+        for last in readings(self.dates[-1]).values():
+            if last.frequency and str(last) == self.dates[-1]:
+                return [str(last._replace(number=last.number + step)) for step in range(1, count + 1)]
+        return range(self.rows.stop + 1, self.rows.stop + 1 + count)
 
     def head(self, count: int) -> Sample:
         return replace(self, rows=self.rows[:count], dates=self.dates[:count], series=self.series[:count])

@@ -25,7 +25,7 @@ from dsgec.var.drift_runs import SUMMARY_DRAWS, Run
 from dsgec.var.drift_tables import Drifting, path_tables
 from dsgec.var.estimators import Minnesota
 from dsgec.var.proxy_shock import Multiplier, recorded_instrument, strength
-from dsgec.var.sample import Sample, read_sample
+from dsgec.var.sample import Sample, read_sample, require_independent
 from dsgec.var.training import Drift, Training
 
 _BLOCK = 25  # draws; a chain holds that many whole paths at a time
@@ -160,6 +160,7 @@ def _check_sizes(sample: Sample, lags: int, dates: int, periods: int) -> None:
 def _first_stage(sample: Sample, lags: int, start: int) -> Table:
     """In the constant VAR of the same periods, so that a useless instrument is known before the chains run."""
     outcomes, inputs = sample.regression(lags, start)
+    require_independent(inputs, sample.regressor_names(lags), f"from {sample.span(start)}")
     raw = recorded_instrument(sample, start)
     return strength(sample, raw, regress(outcomes, inputs).residuals[:, 0], inputs, "")
 

@@ -49,10 +49,10 @@ class Training:
                 help="use fewer --lags or --variables",
             )
         needed = count + sample.size
-        if len(sample.series) < lags + periods + needed:
+        if len(sample.series) < lags + periods + needed + 1:
             raise DsgecError(
                 f"the sample is too short: {sample.span()} is {counted(len(sample.series), 'period')}; the lags"
-                f" take {lags}, the training sample {periods}, and the VAR needs {needed} more",
+                f" take {lags}, the training sample {periods}, and the VAR needs {needed + 1} more",
                 help="use a shorter --training, fewer --lags or --variables, or a longer sample",
             )
         if periods < (least := len(sample.term_names) + 3 if minnesota else needed):
@@ -78,14 +78,18 @@ class Training:
                 f"--rank is {rank}, but the VAR has only {counted(count, 'coefficient')}",
                 help=f"choose a rank from 0 (no drift) to {count} (full)",
             )
-        dof = float(max(len(self.estimate.residuals), count + 2)) if dof is None else within("--dof", dof)
+        dof = (
+            float(max(len(self.estimate.residuals), count + 2))
+            if dof is None
+            else within("--dof", dof, upper=1e12)
+        )
         if dof <= count - 1:
             raise DsgecError(
                 f"the prior is improper: --dof is {dof:g}, and {counted(count, 'coefficient')} need more than"
                 f" {count - 1}, at any rank",
                 help=f"with more than {count + 1} it also has a mean",
             )
-        if (scale := within("--scale", 1e-4 if scale is None else scale)) <= 0:
+        if (scale := within("--scale", 1e-4 if scale is None else scale, upper=1e6)) <= 0:
             raise DsgecError(
                 f"the prior is improper: --scale is {scale:g}, and must be above zero",
                 help="for coefficients that do not drift, use --rank 0",
