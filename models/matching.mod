@@ -71,7 +71,7 @@ end;
 discrete_shocks;
     var z;
     values (-zeta) (zeta);
-    transition [stay, 1 - stay; 1 - stay, stay];
+    transition [(stay) (1 - stay); (1 - stay) (stay)];
 end;
 @#endif
 

@@ -148,7 +148,7 @@ def _usual_truth(problem: Problem) -> str:
     if len(problem.first.states) <= _USUAL_STATES and len(problem.economy.shock_means) <= _USUAL_STATES:
         return "projection"
     note(
-        "there are no path errors: the file has no closed form, and projection is slow with so many states and shocks",
+        "there are no path errors: the file has no closed form, and the model is large for projection",
         help="name a yardstick, as in --against pruned:3",
     )
     return "none"
@@ -254,7 +254,7 @@ def _policy_tables(
     if not (finished and len(along)):
         return {}
     seen = finished[0].values[states]
-    levels = np.linspace(seen.min(axis=1), seen.max(axis=1), POLICY_POINTS, axis=1)
+    levels = np.linspace(*np.quantile(seen, [0.01, 0.99], axis=1), POLICY_POINTS, axis=1)
     values = np.stack(
         [_known(trial, trial.policies(along, levels), rows) for trial in trials.values()], axis=2
     )

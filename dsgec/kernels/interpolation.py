@@ -1,4 +1,4 @@
-"""A rule given on a grid, by Chebyshev polynomials or cubic splines. It needs numpy alone, and goes into written modules."""
+"""A rule in Chebyshev polynomials or cubic splines. It needs numpy alone, and goes into written modules."""
 
 from __future__ import annotations
 

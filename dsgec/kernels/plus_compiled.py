@@ -13,19 +13,19 @@ from dsgec.kernels.jit import inner, jit
 
 @inner
 def _evaluate(
-    model: Any, past: Vector, present: Vector, future: Vector, shocks: Vector, parameters: Vector, steady: Vector,
-    out: Vector,
+    model: Any, leads: bool, past: Vector, present: Vector, future: Vector, shocks: Vector, parameters: Vector,
+    steady: Vector, out: Vector,
 ) -> None:  # fmt: skip
     """The tape's first slots are its inputs, and it has the parameters and the steady state as constants."""
-    operations, slots, sources = model
-    count = len(present)
+    slots, count = model[0], len(present)
+    operations, entries, sources = model[1][1 if leads else 0]
     for i in range(count):
         slots[i], slots[count + i], slots[2 * count + i] = past[i], present[i], future[i]
     for e in range(len(shocks)):
         slots[3 * count + e] = shocks[e]
     _run(operations, slots)
-    for entry in range(len(sources)):
-        out[entry] = slots[sources[entry]]
+    for k in range(len(entries)):
+        out[entries[k]] = slots[sources[k]]
 
 
 @inner

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dsgec.arrays import Array, Indices, Matrix, Vector
+from dsgec.arrays import Array, Indices, Mask, Matrix, Vector
 
 
 class TreeRule(NamedTuple):
@@ -25,16 +25,17 @@ class TreeRule(NamedTuple):
     fast: bool
     steady: Vector
     sizes: Vector  # of the variables
+    positive: Mask  # those that the equations keep positive; before the terminal rows they move in logs
     scales: Vector  # the reciprocals of the equations' sizes
     states: Indices
     transition: Matrix
     impact: Matrix
     shock_means: Vector
     parameters: Vector
-    rows: Indices  # the equation of each of the model's derivatives
-    slots: (
-        Indices  # and its column in the linear system; -1 for a shock, and -2 - i for the lead of variable i
-    )
+    entries: Indices  # the model's derivatives, but for those by shocks
+    first_lead: int  # where those of the equations with leads start
+    rows: Indices  # the equation of each derivative
+    slots: Indices  # and its column in the linear system; -1 - i for the lead of variable i
     terminal: Indices  # for each equation with leads a rule variable, and -1 for the others
     explicit: Indices  # for each equation of the form x = (terms with leads) its x, and -1 for the others
     nodes: Matrix  # these six are a `Quadrature`
@@ -67,9 +68,10 @@ def workspace(rule: TreeRule) -> tuple[Any, ...]:
 
 
 def evaluate(
-    model: Any, past: Vector, present: Vector, future: Vector, shocks: Vector, parameters: Vector, steady: Vector,
-    out: Vector,
+    model: Any, leads: bool, past: Vector, present: Vector, future: Vector, shocks: Vector, parameters: Vector,
+    steady: Vector, out: Vector,
 ) -> None:  # fmt: skip
+    """At least the derivatives of the equations with leads, or else of the others."""
     out[:] = model(past, present, future, shocks, parameters, steady)
 
 
@@ -88,6 +90,24 @@ def linear_value(rule: TreeRule, variable: int, past: Vector, shocks: Vector, sh
     for e in range(len(shocks)):
         value += rule.impact[variable, e] * shocks[e] * share
     return value
+
+
+def start(rule: TreeRule, past: Vector, shocks: Vector, values: Vector) -> None:
+    """The first-order rule, in the logs of the positive variables, so that the equations have a value."""
+    for i in range(len(values)):
+        values[i] = 0.0
+        for e in range(len(shocks)):
+            values[i] += rule.impact[i, e] * shocks[e]
+    for s in range(len(rule.states)):
+        level, steady = past[rule.states[s]], rule.steady[rule.states[s]]
+        moved = (
+            steady * np.log(level / steady) if rule.positive[rule.states[s]] and level > 0 else level - steady
+        )
+        for i in range(len(values)):
+            values[i] += rule.transition[i, s] * moved
+    for i in range(len(values)):
+        steady = rule.steady[i]
+        values[i] = steady * np.exp(values[i] / steady) if rule.positive[i] else steady + values[i]
 
 
 def branch(rule: TreeRule, present: Vector, shocks: Matrix, weights: Vector, first: int, alive: bool) -> None:
@@ -121,21 +141,27 @@ def linearise(rule: TreeRule, model: Any, work: Any, base: int, inner: int, free
         for i in range(count):
             for j in range(system.shape[1]):
                 system[i, j] = 0.0
-        for q in range(nodes if row <= inner else 1):
-            after = nodes * (row - 1) + 2 + q if row <= inner else row
-            weight = weights[base + after] if row <= inner else 1.0
+        for q in range(
+            -1, nodes if row <= inner else 0
+        ):  # the equations without leads, then the others by node
+            after = nodes * (row - 1) + 2 + q if q >= 0 else row
+            weight = weights[base + after] if q >= 0 else 1.0
             if weight == 0.0:
                 continue
-            evaluate(model, past, present, values[after], levels, rule.parameters, rule.steady, derivatives)
-            for entry in range(len(derivatives)):
-                i, slot = rule.rows[entry], rule.slots[entry]
-                value = weight * derivatives[entry] * rule.scales[i]
+            evaluate(
+                model, q >= 0, past, present, values[after], levels, rule.parameters, rule.steady, derivatives
+            )
+            for k in range(
+                rule.first_lead if q >= 0 else 0, len(rule.entries) if q >= 0 else rule.first_lead
+            ):
+                i, slot = rule.rows[rule.entries[k]], rule.slots[rule.entries[k]]
+                value = weight * derivatives[rule.entries[k]] * rule.scales[i]
                 if slot >= 0:
                     system[i, slot] += value
-                elif slot < -1 and row < after <= free:
-                    system[i, count] += value * gains[after, -2 - slot, 0]
+                elif after <= free:
+                    system[i, count] += value * gains[after, -1 - slot, 0]
                     for s in range(len(rule.states)):
-                        system[i, rule.states[s]] += value * gains[after, -2 - slot, 1 + s]
+                        system[i, rule.states[s]] += value * gains[after, -1 - slot, 1 + s]
         for i in range(count):
             variable = rule.terminal[i] if row > inner else rule.explicit[i]
             if variable >= 0:
@@ -172,9 +198,15 @@ def newton(rule: TreeRule, model: Any, work: Any, base: int, inner: int, free: i
                     for s in range(len(rule.states)):
                         step += gains[row, i, 1 + s] * steps[parent, rule.states[s]]
                     steps[row, i] = step
-                    values[row, i] += step
-                    length += (step / rule.sizes[i]) ** 2
-                    close = close and abs(step) <= 1e-7 * (abs(values[row, i]) + 1e-4 * rule.sizes[i])
+                    if rule.positive[i] and row <= inner:
+                        step /= values[row, i]
+                        values[row, i] *= np.exp(step)
+                        close = close and abs(step) <= 1e-7
+                    else:
+                        values[row, i] += step
+                        step /= rule.sizes[i]
+                        close = close and abs(step) <= 1e-7 * (abs(values[row, i]) / rule.sizes[i] + 1e-4)
+                    length += step * step
         if close or length < 1e-24:
             return length < np.inf
         if not length < before:
@@ -194,8 +226,14 @@ def settle(rule: TreeRule, model: Any, work: Any, base: int, inner: int, free: i
     for _ in range(500):
         for row in range(total + 1):
             for i in range(len(rule.steady)):
-                shrunk = share * given[base + row, i] + (1 - share) * rule.steady[i]
-                values[row, i] = solved[row, i] if reached and 1 <= row <= free else shrunk
+                value, steady = given[base + row, i], rule.steady[i]
+                if reached and 1 <= row <= free:
+                    value = solved[row, i]
+                elif share < 1.0 and rule.positive[i] and value > 0:
+                    value = steady * np.exp(share * np.log(value / steady))
+                elif share < 1.0:
+                    value = steady + share * (value - steady)
+                values[row, i] = value
         if not newton(rule, model, work, base, inner, free, share):
             share = (reached + share) / 2
             if share - reached < 1e-13:
@@ -218,9 +256,7 @@ def exact(rule: TreeRule, model: Any, work: Any, base: int, steps: int) -> bool:
     for _ in range(steps):
         inner = inner * nodes + 1
     for row in range(1, inner * nodes + 2):
-        past = given[base + (row - 2) // nodes + 1]
-        for i in range(len(rule.steady)):
-            given[base + row, i] = linear_value(rule, i, past, shocks[base + row], 1.0)
+        start(rule, given[base + (row - 2) // nodes + 1], shocks[base + row], given[base + row])
         if row <= inner:
             branch(rule, given[row], shocks, weights, nodes * (row - 1) + 2, weights[row] != 0.0)
     return settle(rule, model, work, base, inner, inner * nodes + 1, inner * nodes + 1)
@@ -233,21 +269,15 @@ def one_pass(rule: TreeRule, model: Any, work: Any, base: int) -> bool:
         levels[e] = rule.shock_means[e] + shocks[base + 1, e]
     for i in range(len(targets)):
         targets[i] = given[base + 1, rule.explicit[i]]
+    past, present = given[base], given[base + 1]
     for after in range(base + 2, base + 2 + len(rule.nodes)):
         if weights[after] != 0.0:
             evaluate(
-                model,
-                given[base],
-                given[base + 1],
-                given[after],
-                levels,
-                rule.parameters,
-                rule.steady,
-                derivatives,
+                model, True, past, present, given[after], levels, rule.parameters, rule.steady, derivatives
             )
-            for entry in range(len(derivatives)):
-                if rule.slots[entry] == len(targets):
-                    targets[rule.rows[entry]] -= weights[after] * derivatives[entry]
+            for k in range(rule.first_lead, len(rule.entries)):
+                if rule.slots[rule.entries[k]] == len(targets):
+                    targets[rule.rows[rule.entries[k]]] -= weights[after] * derivatives[rule.entries[k]]
     return settle(rule, model, work, base, 1, 1, 1 + len(rule.nodes))
 
 
@@ -310,4 +340,4 @@ def plus(rule: TreeRule, model: Any, memory: Matrix, shocks: Array) -> tuple[Arr
 
 
 # Those that numba can compile as they are.
-LOOPS = (linear_value, branch, linearise, newton, settle, exact, one_pass, by_passes, follow)
+LOOPS = (linear_value, start, branch, linearise, newton, settle, exact, one_pass, by_passes, follow)

@@ -88,7 +88,8 @@ def _by_axis(values: Matrix, matrix: Matrix, dimensions: int) -> Array:
 def _check_size(count: int, dimensions: int, most: int) -> None:
     if count > most:
         raise DsgecError(
-            f"a grid in {counted(dimensions, 'coordinate')} would have at least {count:,} points, and the limit is {most:,}",
+            f"a grid in {counted(dimensions, 'coordinate')} would have at least {count:,} points, "
+            f"and the limit is {most:,}",
             help="ask for fewer --points or for --basis smolyak; perturbation needs no grid",
         )
 

@@ -43,14 +43,16 @@ class Plus(Solution):
         terminal = np.full(count, -1)
         terminal[leads] = rule_variables(economy, choices.rule_variables)
         explicit = _explicit(economy, leads) if self.fast else np.full(count, -1)
-        scales = 1 / np.max(
-            [abs(matrix * problem.sizes) for matrix in economy.derivatives()[:3]], axis=(0, 2)
-        )
-        arrays = (
-            economy.steady, problem.sizes, scales, self.states, first.transition, first.impact, economy.shock_means,
-            economy.parameters, np.array(self.model.EQUATIONS), self._slots(), terminal, explicit, *quadrature,
+        rows, slots = np.array(self.model.EQUATIONS), self._slots()
+        wanted, leading = slots <= count + len(self.states), np.isin(rows, leads)
+        self._lots = np.flatnonzero(wanted & ~leading), np.flatnonzero(wanted & leading)
+        fields = (
+            steps, self.fast, economy.steady, problem.sizes, problem.positive, 1 / problem.equation_sizes,
+            self.states, first.transition, first.impact, economy.shock_means, economy.parameters,
+            np.concatenate(self._lots), len(self._lots[0]), rows, slots, terminal, explicit, *quadrature,
         )  # fmt: skip
-        self.rule = tree.TreeRule(steps, self.fast, *(np.array(array, order="C") for array in arrays))
+        # One layout for all models, so that the kernel is compiled once.
+        self.rule = tree.TreeRule._make(x.copy() if isinstance(x, np.ndarray) else x for x in fields)
         self.cost = self._cost(len(quadrature.nodes), steps)
         self.piece = int(np.clip(2e5 / self.cost, 1, 2000))
         self._follow: Callable[..., None] = tree.follow
@@ -59,9 +61,9 @@ class Plus(Solution):
     def _slots(self) -> Indices:
         """Where each derivative goes: the present, the residual and then the states are the columns of a system."""
         count = len(self.economy.steady)
-        slots = np.full(3 * count + len(self.economy.shock_means) + 1, -1)
+        slots = np.full(3 * count + len(self.economy.shock_means) + 1, 2 * count + 1)  # shocks have no column
         slots[self.states] = count + 1 + np.arange(len(self.states))
-        slots[count : 2 * count], slots[2 * count : 3 * count] = np.arange(count), -2 - np.arange(count)
+        slots[count : 2 * count], slots[2 * count : 3 * count] = np.arange(count), -1 - np.arange(count)
         slots[-1] = count
         return slots[[columns[0] if columns else -1 for columns in self.model.COLUMNS]]
 
@@ -70,7 +72,7 @@ class Plus(Solution):
         branches = nodes + self.fast
         solves = sum(float(branches) ** min(depth, 50) for depth in range(min(steps, 1000) + 1))
         numbers = max(steps, 0 if self.fast else solves) * count * (len(self.states) + 5)
-        cost = solves * (0.5 + 0.06 * entries + 0.0005 * count**3)
+        cost = solves * (0.8 + 0.06 * entries + 0.0005 * count**3)
         if numbers > limits.TREE_NUMBERS or cost > 1e6 * limits.PLUS_SECONDS:
             raise DsgecError(
                 f"{self.label} with {counted(nodes, 'node')} would solve the model about "
@@ -98,16 +100,24 @@ class Plus(Solution):
             self._follow, self._callee = perturbation_plus, self._tape()
             self.advance(np.zeros((len(self.states), 0)), np.zeros((len(self.rule.shock_means), 0, 0)))
 
-    def _tape(self) -> tuple[Indices, Vector, Indices]:
+    def _tape(self) -> tuple[Vector, tuple[tuple[Indices, Indices, Indices], ...]]:
+        """Its slots; and for the equations without leads and with, the operations, derivatives and their slots."""
         from dsgec.compiler.native import Tape, trace
         from dsgec.kernels.arithmetic import OPERATIONS
 
         tape, economy = Tape(), self.economy
         inputs = [tape.inputs(len(array)) for array in (*[economy.steady] * 3, economy.shock_means)]
         outputs = trace(self.model.derivatives, *inputs, economy.parameters, economy.steady)
-        sources = [tape.slot(output) for output in outputs]
-        steps = [(OPERATIONS.index(name), slot, *operands) for slot, (name, *operands) in tape.steps.items()]
-        return np.array(steps, np.int64).ravel(), np.array(tape.values), np.array(sources, np.int64)
+        sources, parts = np.array([tape.slot(output) for output in outputs], np.int64), []
+        for entries in self._lots:
+            needed = [
+                (slot, *tape.steps[slot])
+                for slot in tape.behind(sources[entries].tolist())
+                if slot in tape.steps
+            ]
+            steps = [(OPERATIONS.index(name), slot, left, right) for slot, name, left, right in needed]
+            parts.append((np.array(steps, np.int64).ravel(), entries, sources[entries]))
+        return np.array(tape.values), tuple(parts)
 
     def one_step_further(self) -> Solution:
         return type(self)(self.problem, replace(self._choices, steps=self.rule.steps + 1))
@@ -138,13 +148,14 @@ class Plus(Solution):
             row, ahead = (row - 2) // len(self.rule.nodes) + 1, ahead + 1
         names = [*(system.label(state, -1) for state in self.states), *system.shocks]
         point = [f"{name} = {value:.6g}" for name, value in zip(names, [*memory, *shocks], strict=True)]
+        other = "plus" if self.fast else "pruned"
         ruled = ", ".join(system.variables[variable] for variable in self.rule.terminal if variable >= 0)
         return DsgecError(
             f"{self.label} finds no solution {when}: this equation cannot be met"
             + (f" at one of the nodes {counted(ahead, 'period')} ahead" if ahead else ""),
             system.equations[equation].position,
             details=["the period starts from " + ", ".join(point[:12]) + (", ..." if point[12:] else "")],
-            help=f"try other --rule-variables than {ruled}, fewer --nodes, or --method pruned"
+            help=f"try other --rule-variables than {ruled}, fewer --nodes, or --method {other}"
             if ruled
             else "",
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,9 @@ from dsgec.solve.quadrature import all_picks
 from dsgec.solve.solution import Choices, Path, Problem, Solution
 
 _TOLERANCE = 1e-10  # of the change in one round, beside a variable's size
+_NEAR = 1e-3  # the change below which rounds are accelerated; from afar that finds unstable solutions too
+_ROUGH = 1e-3
+_MOST_GRIDS = 12
 _MARGIN = 0.1  # of the range of a trial simulation, on either side
 
 
@@ -81,50 +85,75 @@ class Projection(Solution):
         return given
 
     def _solve_until_covered(self, given: Matrix) -> None:
+        """The grid grows by steps, each from the solution before it, since a poor guess can lead to a false one."""
         shocks = self.problem.distribution.draw(np.random.default_rng(0), 400, 100)
         first, units = self.problem.first, self._period.units
         linear = np.hstack([first.transition * units[self.states], first.impact]) / units[:, None]
-        guess: Callable[[Matrix], Matrix] = lambda inputs: linear @ inputs  # noqa: E731
-        reach = self._reach(guess, shocks)
-        sizes = np.concatenate([self._period.sizes[self.states], np.zeros(len(shocks))])
-        least = 1e-4 * abs(self.rule.mixing[len(self.rule.levels) :]) @ sizes
-        for _ in range(8):
-            margin = np.maximum(_MARGIN * (reach[1] - reach[0]), least)
-            low, high = np.where(np.isnan(given), reach + np.outer([-1, 1], margin), given)
-            self._iterate(self.rule._replace(low=low, high=high), guess)
-            guess = lambda inputs, rule=self.rule: on_grid(rule, rule.mixing @ inputs)  # type: ignore[misc] # noqa: E731
-            reach = np.clip(self._reach(guess, shocks), low - (high - low) / 2, high + (high - low) / 2)
-            if ((reach[0] >= low + margin / 2) & (reach[1] <= high - margin / 2) | ~np.isnan(given[0])).all():
+        guess: Callable[[Matrix], Matrix] = partial(np.matmul, linear)
+        mixing, outward = self.rule.mixing[len(self.rule.levels) :], np.array([[-1], [1]])
+        least = 1e-4 * abs(mixing[:, : len(self.states)]) @ self._period.sizes[self.states]
+        box = np.zeros((2, 0))
+        for attempt in range(_MOST_GRIDS):
+            inputs = self._trial(guess, shocks)
+            reach = np.array([extreme.reduce(mixing @ inputs, axis=1) for extreme in (np.fmin, np.fmax)])
+            margin = outward * np.maximum(_MARGIN * (reach[1] - reach[0]), least)
+            needed, wanted = (np.where(np.isnan(given), reach + share * margin, given) for share in (0.5, 1))
+            if attempt and (outward * (box - needed) >= 0).all():
                 break
+            widest = box + outward * (box[1] - box[0]) / 2 if attempt else reach + margin
+            box = np.clip(wanted, *widest)
+            box = np.where(box[0] < box[1], box, wanted)
+            self._iterate(self.rule._replace(low=box[0], high=box[1]), guess)
+            guess = partial(_by_rule, self.rule)
+        self._check_between_points(inputs[:, 1::97])
 
-    def _reach(self, rule: Callable[[Matrix], Matrix], shocks: Array) -> Matrix:
-        """The lowest and highest value of each coordinate in a simulation, and in the steady state."""
-        states, mixing = (
-            np.zeros((len(self.states), shocks.shape[2])),
-            self.rule.mixing[len(self.rule.levels) :],
-        )
-        places = [np.zeros((len(mixing), 1))]
+    def _trial(self, rule: Callable[[Matrix], Matrix], shocks: Array) -> Matrix:
+        """The states' deviations and the shocks, in the steady state and in each period of a simulation."""
+        states = np.zeros((len(self.states), shocks.shape[2]))
+        inputs = [np.zeros((len(states) + len(shocks), 1))]
         for now in shocks.transpose(1, 0, 2):
-            inputs = np.vstack([states, now])
-            places.append(mixing @ inputs)
-            states = rule(inputs)[self.states]
-        return np.array([extreme.reduce(np.hstack(places), axis=1) for extreme in (np.fmin, np.fmax)])
+            inputs.append(np.vstack([states, now]))
+            states = rule(inputs[-1])[self.states]
+        return np.hstack(inputs)
+
+    def _check_between_points(self, inputs: Matrix) -> None:
+        """One more round should change nothing, at the points of a simulation as on the grid."""
+        period, (states, shocks) = self._period, self._states_and_shocks(inputs)
+        values = self._future(states, shocks)
+        root = period.solve(states, values, shocks, self._future)
+        spread = np.maximum(values.std(axis=1), 1e-6 * self.problem.sizes)
+        errors = np.where(root.solved, abs(root.values - values), np.inf).mean(axis=1) / spread
+        if not errors.max() < _ROUGH:
+            name = self.economy.system.label(int(errors.argmax()))
+            warn(
+                f"the projection is rough between its grid points: there one more round moves {name} by "
+                f"{errors.max():.2%} of its standard deviation"
+                if np.isfinite(errors.max())
+                else "the projection leads to states at which the model has no solution",
+                help="try more --points, --basis spline, or other --bounds",
+            )
+
+    def _future(self, states: Matrix, shocks: Matrix) -> Matrix:
+        return self.step(states, shocks)[0]
+
+    def _states_and_shocks(self, inputs: Matrix) -> tuple[Matrix, Matrix]:
+        rule, count = self.rule, len(self.states)
+        return in_levels(inputs[:count], rule.steady[self.states], rule.logged[self.states]), inputs[count:]
 
     def _iterate(self, frame: GridRule, guess: Callable[[Matrix], Matrix]) -> None:
-        period, count, regimes = self._period, len(self.states), len(frame.regimes)
+        period, regimes = self._period, len(frame.regimes)
         free = frame.low[:, None] + (frame.high - frame.low)[:, None] * (self._grid.points + 1) / 2
         chains = np.take_along_axis(frame.levels, frame.regimes.T, axis=1)
         places = np.vstack([np.repeat(chains, free.shape[1], axis=1), np.tile(free, regimes)])
         inputs = inputs_at(frame.mixing, places)
-        states = in_levels(inputs[:count], frame.steady[self.states], frame.logged[self.states])
-        shocks, sizes = inputs[count:], period.sizes[:, None]
+        (states, shocks), sizes = self._states_and_shocks(inputs), period.sizes[:, None]
 
         def future_by(found: Matrix) -> Future:
             by_regime = (
                 found.reshape(len(found), regimes, -1).swapaxes(0, 1).reshape(regimes * len(found), -1)
             )
             self.rule = frame._replace(coefficients=self._grid.fit(by_regime))
-            return lambda states, shocks: self.step(states, shocks)[0]
+            return self._future
 
         def quick_round(scaled: Matrix) -> Matrix:
             """The change in a round that takes one Newton step, with the derivatives of the last full one."""
@@ -134,7 +163,7 @@ class Projection(Solution):
             return -np.einsum("pij,jp->ip", root.inverse, residuals) / sizes
 
         found = guess(inputs)
-        for _ in range(200):
+        for _ in range(1000):
             root = period.solve(states, period.levels(found), shocks, future_by(found))
             if not root.solved.all():
                 raise self._unsolved(root, places)
@@ -146,7 +175,8 @@ class Projection(Solution):
             if change < _TOLERANCE:
                 future_by(found)
                 return
-            found = _accelerated(quick_round, found / sizes) * sizes
+            if change < _NEAR:
+                found = _accelerated(quick_round, found / sizes) * sizes
         raise DsgecError(
             f"projection does not converge: the rule still changes by {change:.1e} in a round",
             help="try --basis spline, other --points, or narrower --bounds",
@@ -205,6 +235,10 @@ class Projection(Solution):
                 details=details,
                 help="widen the grid with --bounds NAME=LOW:HIGH",
             )
+
+
+def _by_rule(rule: GridRule, inputs: Matrix) -> Matrix:
+    return on_grid(rule, rule.mixing @ inputs)
 
 
 def _accelerated(change: Callable[[Matrix], Matrix], start: Matrix, rounds: int = 30) -> Matrix:

@@ -79,7 +79,9 @@ class Problem:
         for share in (0.0, -1e-9):
             points = steady[:, None] * np.where(np.eye(len(steady)), share, 1.0)
             with np.errstate(all="ignore"):
-                found = economy.module.residuals(points, points, points, economy.shock_means, economy.parameters, steady)
+                found = economy.module.residuals(
+                    points, points, points, economy.shock_means, economy.parameters, steady
+                )
             kept |= ~np.isfinite(found).all(axis=0)
         kept[[chain.variable for chain in self.distribution.chains]] = False
         return kept & (steady > 0)
