@@ -32,6 +32,19 @@ function text = as_json(value)
 end
 """
 
+# Among `files`, it makes `estimation` stop once the data and the priors are set up, with the globals `start` and
+# `bounds` ready for `dsge_likelihood`.
+PREPARE_ESTIMATION = {
+    "dynare_estimation.m": """
+function recursive = dynare_estimation(names, folder)
+  global M_ options_ oo_ estim_params_ bayestopt_ dataset_ dataset_info start bounds
+  recursive = {}; options_.mh_replic = 0; options_.plot_priors = 0;
+  [dataset_, dataset_info, start, ~, M_, options_, oo_, estim_params_, bayestopt_, bounds] = ...
+    dynare_estimation_init(M_.endo_names(1), M_.fname, [], M_, options_, oo_, estim_params_, bayestopt_);
+end
+"""
+}
+
 
 def available() -> bool:
     return shutil.which("octave") is not None

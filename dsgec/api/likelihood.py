@@ -14,7 +14,7 @@ class Likelihood(ModelBase):
         """The log likelihood and the log prior where an estimation would start."""
         from dsgec.estimation.posterior import Posterior
 
-        posterior = Posterior.of(self._setup("estimation"), self._data)
+        posterior = Posterior.of(self._setup("estimation"), self._data, once=True)
         priors, observations = posterior.priors, posterior.observations
         log_likelihood, densities = posterior.start_log_likelihood, priors.log_densities(posterior.start)
         log_prior = float(densities.sum()) if priors.proper else np.nan

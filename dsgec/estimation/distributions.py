@@ -245,6 +245,11 @@ def _gamma(line: Estimated) -> Distribution:
 
 def _weibull(line: Estimated) -> Distribution:
     mean, sd, low = _above_zero(line)
+    if low:
+        warn(
+            "this Weibull is shifted as Dynare's manual says; Dynare 5.3 leaves the shift out of its density",
+            line.position,
+        )
     wanted = math.log1p((sd / (mean - low)) ** 2)
     power = _root(lambda k: wanted - math.lgamma(1 + 2 / k) + 2 * math.lgamma(1 + 1 / k), 1e-2, 1e7)
     return PowerGamma(1.0, power, (mean - low) / math.gamma(1 + 1 / power), low)

@@ -26,7 +26,7 @@ from dsgec.estimation.taped import FINITE, Outputs, calculation
 from dsgec.kernels.reasons import Reason
 from dsgec.model.setup import Estimated, Setup
 from dsgec.phrases import listed
-from dsgec.solve.steady import steady_state
+from dsgec.solve.steady import simplified, steady_state
 
 if TYPE_CHECKING:
     from dsgec.kernels.stages import Stage, Workspace
@@ -53,8 +53,11 @@ class Posterior:
     _local: threading.local = field(default_factory=threading.local, init=False, repr=False)
 
     @classmethod
-    def of(cls, setup: Setup, data: Any = None) -> Posterior:
-        """`data` is a path or a DataFrame, in place of the file's. A fault at the start gets its full diagnosis."""
+    def of(cls, setup: Setup, data: Any = None, *, once: bool = False) -> Posterior:
+        """`data` is a path or a DataFrame, in place of the file's. A fault at the start gets its full diagnosis.
+
+        `once` is for a single evaluation: no time then goes into making the steady state cheap to repeat.
+        """
         setup.check_command()
         settings, lines, priors = FilterSettings.of(setup), free_lines(setup), Priors.of(setup)
         if fixed := [name_of(line) for line in setup.estimated if line not in lines]:
@@ -68,7 +71,7 @@ class Posterior:
         reference.diagnose()
         if reference.contradicted:  # the user has been told, and gets Dynare's number
             settings = replace(settings, surprise=math.inf)
-        solver = Solver.around(economy, setup, point, settings.stable_below)
+        solver = Solver.around(economy if once else simplified(economy), setup, point, settings.stable_below)
         warn_of_stale_parameters(setup, lines)
         if solver.idle:
             warn(

@@ -78,7 +78,9 @@ class Solver:
     @classmethod
     def of(cls, setup: Setup, reference: Mapping[str, float], stable_below: float | None = None) -> Solver:
         """For vectors of the names in `reference`, which is a point that has a steady state."""
-        return cls.around(simplified(steady_state(with_values(setup, reference))), setup, reference, stable_below)
+        return cls.around(
+            simplified(steady_state(with_values(setup, reference))), setup, reference, stable_below
+        )
 
     @classmethod
     def around(
@@ -151,7 +153,9 @@ class Solver:
         if self.external:
             return ()
         groups = ("shock_covariance", "measurement_covariance", "steady", "derivatives", "slopes", "loadings")
-        slots = [slot for group in self.outputs.keys() & groups for slot in self.outputs[group].slots.tolist()]
+        slots = [
+            slot for group in self.outputs.keys() & groups for slot in self.outputs[group].slots.tolist()
+        ]
         used = set(self.tape.behind([*slots, *(self.unknowns.gaps.tolist() if self.unknowns else ())]))
         return tuple(
             name for name, given in zip(self.names, self.theta, strict=True) if given.slot not in used

@@ -55,7 +55,8 @@ def _own(setup: Setup, line: Estimated, prior: Prior) -> tuple[float, str]:
         unset = line.kind == "stderr" and value == 0 and prior.lower > 0 and prior.shape is not None
         if not (math.isnan(value) or unset):
             return value, "its calibrated value"
-    return prior.moments[0], "its prior mean"
+    stated = line.mean is not None and prior.shape != "truncated_normal"
+    return (line.mean or 0.0) if stated else prior.moments[0], "its prior mean"
 
 
 def _calibrated(setup: Setup, line: Estimated) -> float:

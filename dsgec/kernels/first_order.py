@@ -230,7 +230,13 @@ def _qz(work: Linearised) -> int:
 @inner
 def stable_roots_first(work: Linearised) -> int:
     """After QZ, make the first rows of `basis` span the stable subspace. Returns their number, or -1."""
-    size, step, roots, scratch, flags = len(work.spare), leading(work.spare), work.roots, work.scratch, work.flags
+    size, step, roots, scratch, flags = (
+        len(work.spare),
+        leading(work.spare),
+        work.roots,
+        work.scratch,
+        work.flags,
+    )
     # fmt: off
     fortran(work.dtgsen, (0, 0, 1, flags[3:], size, work.spare, step, work.other, step, roots[0], roots[1], roots[2],
                           scratch, 1, work.basis, step, flags[2:], scratch, scratch, scratch, scratch, len(scratch),

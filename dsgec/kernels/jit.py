@@ -107,7 +107,9 @@ def _dispatcher(function: F, **options: bool) -> F:
     compile_now = dispatcher._compiler.compile
 
     def announced(*arguments: Any) -> Any:
-        with progress.task(f"Compiling {function.__name__.strip('_').replace('_', ' ')}, once per installation"):
+        with progress.task(
+            f"Compiling {function.__name__.strip('_').replace('_', ' ')}, once per installation"
+        ):
             return compile_now(*arguments)
 
     dispatcher._compiler.compile = announced

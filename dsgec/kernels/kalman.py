@@ -14,6 +14,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -26,8 +27,9 @@ from dsgec.kernels.records import Record
 from dsgec.kernels.state_space import StateSpace, predict
 from dsgec.kernels.views import LANES, held, zeros
 
-_ROUNDING = 2e-15  # a change in a covariance this small, beside the standard deviations, is dropped
-_COLLAPSE = 1e-5  # a variance this far below its peak has lost too many digits for the recursions
+_ROUNDING = 6e-16  # a change in a covariance this small, beside the standard deviations, is dropped
+_COLLAPSE = 1e-5  # a variance this far below its peak calls for full steps, having lost too many digits
+_WILD = 1000.0  # so does a mean squared forecast error this large, in variances, since it magnifies rounding error
 _LOG_TWO_PI = math.log(2 * math.pi)
 _SINGULAR, _NOT_FINITE = int(Reason.SINGULAR_FORECAST), int(Reason.NOT_FINITE)
 
@@ -69,7 +71,7 @@ def kalman_filter(
     tolerances: tuple[float, float, float, float],
 ) -> Filter:
     size, m = space.motion.shape
-    p, capacity = size - m, m + size + 2
+    p, capacity, wide = size - m, m + size + 2, size + -size % (4 * LANES)
     return Filter(
         space,
         held(data),
@@ -81,10 +83,10 @@ def kalman_filter(
         covariance=zeros(size, size),
         diffuse=zeros(size, size),
         change=zeros(m, m),
-        rows=zeros(capacity, size),
-        moved=zeros(capacity, size),
+        rows=zeros(capacity, wide)[:, :size],
+        moved=zeros(capacity, wide)[:, :size],
         weights=zeros(capacity),
-        gains=zeros(p, size),
+        gains=zeros(p, wide)[:, :size],
         variances=zeros(p),
         peaks=zeros(p),
         order=np.zeros(p, np.int64),
@@ -182,6 +184,11 @@ def _compress(work: Filter, rows: Matrix, used: int) -> int:
     m, p = len(work.change), len(work.order)
     scaled, weighted = work.covariance[: used - 1, :m], work.diffuse[:m, : used - 1]  # both are free by now
     for j in range(m):
+        size = 0.0
+        for k in range(1, used):
+            size += abs(work.weights[k]) * rows[k, p + j] * rows[k, p + j]
+        if size > work.scales[j] * work.scales[j]:  # a gap can give variance to a state that had none
+            work.scales[j] = math.sqrt(size)
         inverse = 1.0 / work.scales[j]
         for k in range(1, used):
             scaled[k - 1, j] = rows[k, p + j] * inverse
@@ -202,6 +209,13 @@ def _increases_first(rows: Matrix, weights: Vector, used: int) -> None:
 
 
 @inner
+def _exchange(row: Vector, at: int, entry: float, share: float, gain: Any) -> Any:
+    left = plus_times(load(row, at), entry, gain)
+    store(row, at, left)
+    return plus_times(gain, share, left)
+
+
+@inner
 def _absorb(work: Filter, rows: Matrix, weights: Vector, first: int, count: int) -> None:
     """Update the observed from `first` on by weighted rows, and leave in the rows what stays unknown."""
     entries, shares, used = work.pivots[0], work.pivots[1], len(rows)
@@ -214,15 +228,21 @@ def _absorb(work: Filter, rows: Matrix, weights: Vector, first: int, count: int)
             ratio = weight / updated
             entries[k], shares[k], weights[k], variance = -entry, ratio * entry, ratio * variance, updated
         work.variances[j] = variance
-        column = 0
-        while column < len(gain):
-            lanes = load(gain, column)
+        at = 0
+        while at < len(gain):  # four vectors at a time, since each is one long chain of dependent steps
+            b, c, d = at + LANES, at + 2 * LANES, at + 3 * LANES
+            first_part, second, third, fourth = load(gain, at), load(gain, b), load(gain, c), load(gain, d)
             for k in range(used):
-                left = plus_times(load(rows[k], column), entries[k], lanes)
-                store(rows[k], column, left)
-                lanes = plus_times(lanes, shares[k], left)
-            store(gain, column, lanes)
-            column += LANES
+                row, entry, share = rows[k], entries[k], shares[k]
+                first_part = _exchange(row, at, entry, share, first_part)
+                second = _exchange(row, b, entry, share, second)
+                third = _exchange(row, c, entry, share, third)
+                fourth = _exchange(row, d, entry, share, fourth)
+            store(gain, at, first_part)
+            store(gain, b, second)
+            store(gain, c, third)
+            store(gain, d, fourth)
+            at += 4 * LANES
     for place in range(count, len(work.order)):
         j = work.order[place]
         for k in range(used):
@@ -308,6 +328,7 @@ def _ready(work: Filter, t: int, count: int) -> bool:
             work.order[count] = j
             count += 1
     for i in range(m):
+        work.scales[i] = math.sqrt(work.scales[i] * work.scales[i] + abs(change[i, i]))
         for j in range(i + 1):
             both = covariance[p + i, p + j] + covariance[p + j, p + i] - change[i, j] - change[j, i]
             change[i, j] = change[j, i] = 0.5 * both / (work.scales[i] * work.scales[j])
@@ -353,7 +374,7 @@ def _run(work: Filter, hurry: bool) -> float:
 @stage
 def likelihood(work: Filter) -> int:
     total = _run(work, True)
-    if total != total:
+    if not total < _WILD * work.data.shape[0] * work.data.shape[1]:
         total = _run(work, False)
     work.log_likelihood[0] = -0.5 * total
     return 0 if abs(total) < np.inf else _SINGULAR if total > 0.0 else _NOT_FINITE
