@@ -2,6 +2,7 @@
 
     python -m benchmarks.estimation            # about 7 minutes, 5 of them Dynare's
     python -m benchmarks.estimation --quick    # only shows that it runs
+    python -m benchmarks.estimation --memory   # the peak for Smets-Wouters with 2 chains of 250,000 kept draws
 
 Effective draws are the bulk effective sample size of the slowest parameter. Seconds are those of one core, with the
 warm-up counted. A whole run is the mode search and the draws for 400 effective ones.
@@ -20,6 +21,7 @@ import argparse
 import io
 import re
 import subprocess
+import sys
 import tempfile
 import time
 from dataclasses import dataclass, replace
@@ -175,15 +177,32 @@ def theirs(case: Case, patience: float) -> tuple[float, float, bool]:
     return timed["call"], found["seconds"] - timed["seconds"], True
 
 
+def memory(draws: int) -> None:
+    import resource  # not on Windows
+
+    with tempfile.TemporaryDirectory() as folder:
+        model, started = dsgec.load(shipped("models") / "smets_wouters_2007.mod"), time.perf_counter()
+        results = model.estimate(draws=draws, chains=2, output=Path(folder, "run.h5"))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    print(
+        f"2 chains of {draws:,} draws: {peak / 1e6:.0f} MB at the peak, {time.perf_counter() - started:.0f} s"
+    )
+    print(f"smallest effective sample size: {results['summary']['ess'].min():,.0f}")
+    print(results["log_marginal_likelihood"].to_string(header=False))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("--quick", action="store_true", help="a twentieth of the draws and of Dynare's time")
     parser.add_argument("--no-dynare", action="store_true")
+    parser.add_argument("--memory", action="store_true")
     parser.add_argument("--only", default="", help="the cases whose name holds this")
     options = parser.parse_args()
     shrink = 20 if options.quick else 1
+    if options.memory:
+        return memory(250_000 // shrink)
     print(f"{'':14}{'effective draws per second':^38}{'mode, s':^18}{'whole run, s':^26}")
     print(
         f"{'':14}"

@@ -35,6 +35,7 @@ class Estimating(ModelBase):
         """
         from dsgec.estimation.choices import Choices, whole
         from dsgec.estimation.estimate import Estimation
+        from dsgec.estimation.identification import warn_of_unidentified
         from dsgec.estimation.posterior import Posterior
         from dsgec.sampling.checkpoint import checkpointed
         from dsgec.sampling.keeping import check_writable, keep
@@ -50,6 +51,7 @@ class Estimating(ModelBase):
             count = whole(("workers", workers, None), 0, 1, 4096)
             if path:
                 check_writable(path)
+            warn_of_unidentified(posterior.setup, posterior.priors, posterior.start, posterior.solver.idle)
             resume = resume or "mh_recover" in posterior.setup.options
             with checkpointed(path, estimation.identity, resume) as checkpoint:
                 with open_workers(posterior, count, scheduler) as team:

@@ -32,7 +32,7 @@ def climb(heights: Heights, point: Vector, rough: bool = False) -> Summit:
         stop_if_abandoned()
         direction = inverse @ slope
         direction *= _LONGEST_STEP / max(np.abs(direction).max(), _LONGEST_STEP)
-        step, gain = _line_search(heights, point, height, direction, slope @ direction)
+        step, gain = _line_search(heights, point, height, direction, float(slope @ direction))
         idle = idle + 1 if gain < tolerance else 0
         if gain > 0:
             point, height, before = point + step, height + gain, slope
@@ -43,7 +43,7 @@ def climb(heights: Heights, point: Vector, rough: bool = False) -> Summit:
             continue
         if gain == 0 or idle >= 3:
             break
-    return Summit(point, height, not blocked and slope @ inverse @ slope < 0.01)
+    return Summit(point, height, not blocked and float(slope @ inverse @ slope) < 0.01)
 
 
 def polish(heights: Heights, point: Vector) -> Summit:

@@ -87,6 +87,8 @@ class Estimation:
                 priors.sds,
             ),
             "the data": digest(observations.values, observations.presample),
+            # This shows a change in anything else, such as a steady state file.
+            "the likelihood at the start": digest(f"{self.posterior.start_log_likelihood:.5f}"),
             **self.settings,
         }
 

@@ -89,7 +89,8 @@ def mode_at(posterior: Posterior, peaks: Matrix, searched: bool = True) -> Mode:
     walls = np.where(local.inward != 0, local.slope**2, 0)
     precision = repaired(local.precision + np.diag(walls), scale)[0]
     spread = np.linalg.inv(precision)
-    _warn_of_rivals(posterior, peaks, precision)
+    if not flat.any():  # on a curved ridge, every point would be another peak
+        _warn_of_rivals(posterior, peaks, precision)
     return Mode(values, log_likelihood, log_prior, errors, (spread + spread.T) / 2, laplace)
 
 
@@ -180,7 +181,8 @@ def _warn_of_shape(posterior: Posterior, values: Vector, on_bound: Any, on_edge:
                 listed(
                     f"{posterior.names[i]} = {round(values[i], 6):z.6g}" for i in np.flatnonzero(on_bound)
                 ),
-                "A parameter on its bound has no standard error, and those of the others hold it fixed.",
+                "A parameter on its bound has no standard error, and those of the others hold it fixed."
+                + " The Laplace evidence is rough." * posterior.priors.proper,
             ],
             help="widen the bound if it is arbitrary; if it is not, consider calibrating the parameter",
         )
@@ -220,7 +222,8 @@ def _warn_of_rivals(posterior: Posterior, peaks: Matrix, precision: Matrix) -> N
         gap = peak - peaks[0]
         between = _log_densities(posterior, peaks[0] + np.array([[0.25], [0.5], [0.75]]) * gap)
         if height > heights[0] - _RIVAL and gap @ precision @ gap > 9 and between.min() < height - 1:
-            furthest = np.argsort(-np.abs(gap) / np.sqrt(np.diag(np.linalg.inv(precision))))[:3]
+            distances = np.abs(gap) / np.sqrt(np.diag(np.linalg.inv(precision)))
+            furthest = [i for i in np.argsort(-distances)[:3] if distances[i] > 0.2 * distances.max()]
             warn(
                 f"there is a second peak, {max(heights[0] - height, 0):.2f} log points below the mode",
                 details=[

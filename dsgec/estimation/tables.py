@@ -73,7 +73,7 @@ def of_priors(posterior: Posterior, mode: Mode | None, rows: Array | None) -> di
     near = np.linspace(np.maximum(low, priors.lower), np.minimum(high, priors.upper), _CURVE_POINTS)
     grid = np.sort(np.vstack([wide, near]), axis=0)
     return found | {
-        "prior_shapes": Table.of("Shapes of the priors", list(priors.shapes), parameter=names),
+        "prior_shapes": Table.of("Shapes of the priors", list(map(str, priors.shapes)), parameter=names),
         "prior_curves": Table.of(
             "Prior densities",
             np.stack([grid.T, np.exp(priors.log_densities(grid)).T], axis=-1),

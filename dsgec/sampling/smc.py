@@ -150,7 +150,7 @@ def _stage(
 
     # Each half moves by the other's moments: a particle that helps shape its own proposal biases the evidence.
     blocks = np.array_split(rng.permutation(rows.shape[1] - 2), tempering.blocks)
-    groups = []
+    groups: list[Group] = []
     for half, other in (
         (slice(count // 2), slice(count // 2, None)),
         (slice(count // 2, None), slice(count // 2)),

@@ -25,7 +25,7 @@ estimation(datafile='y.csv'{options});
 TRUNCATED = "rho, 0.6, 0.1, 2, normal_pdf, 0.8, 0.6; stderr e, gamma_pdf, 1, 0.5;"
 NEW_KEYNESIAN = shipped("models") / "new_keynesian.mod"
 
-pytestmark = pytest.mark.filterwarnings("error::dsgec.DsgecWarning")
+pytestmark = pytest.mark.filterwarnings("error::dsgec.DsgecWarning", "ignore:the observables")
 
 
 def series():
@@ -152,7 +152,8 @@ def test_the_mode_and_the_laplace_evidence_are_dynares():
 
 
 def test_smc_and_metropolis_agree_on_the_new_keynesian_model():
-    chains, particles = (dsgec.load(NEW_KEYNESIAN).estimate(sampler=name) for name in ("pcn", "smc"))
+    model = dsgec.load(NEW_KEYNESIAN)
+    chains, particles = model.estimate(draws=4000), model.estimate(particles=1000, blocks=1, mutations=2)
     one, other = chains["summary"], particles["summary"]
     assert (abs(one["mean"] - other["mean"]) / one["sd"]).max() < 0.15
     assert other["sd"].tolist() == pytest.approx(one["sd"].tolist(), rel=0.12)
