@@ -110,10 +110,17 @@ class Arithmetic:
             done[tree] = self._made(tree.operator, operands, values)
         return done[tree]
 
+    def define(self, name: str, tree: Expression) -> None:
+        """Assign a formula in known names."""
+        count, value = len(self.steps), self.of(tree)
+        if self.steps[count:] and isinstance(value.tree, Name):  # it is long, but needs no second name
+            value = value._replace(tree=self.steps.pop().value)
+        self.assign(name, value)
+
     def assign(self, name: str, value: Coefficient) -> Coefficient:
         """Give a name its formula; it is known from now on."""
         self.steps.append(Assignment(name, value.tree, self.place))
-        if isinstance(value.tree, Number):
+        if isinstance(value.tree, Number) and value.is_whole:
             self.known[name] = value
         elif all(v == 0 or 1e-12 < abs(v) < 1e12 for v in value.values):
             self.known[name] = Coefficient(Name(name, 0, self.place), value.values)

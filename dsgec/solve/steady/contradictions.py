@@ -147,7 +147,7 @@ def _right_value(economy: Economy, place: int, given: float) -> float | None:
 
 def _right_formula(economy: Economy, place: int, rows: Sequence[int]) -> Expression | None:
     """A failing equation solved for the name, in what the block has set by then, if that mends the block."""
-    from dsgec.compiler.formulas import tidied
+    from dsgec.compiler.formulas import Tidier
 
     setup, steps = economy.setup, economy.plan.assignments
     step, values = steps[place], _replayed(economy, steps[:place])
@@ -165,7 +165,7 @@ def _right_formula(economy: Economy, place: int, rows: Sequence[int]) -> Express
             algebra = Signomials(arithmetic, [step.name], problem_of(setup.structure).nonzero & {step.name})
             solution = isolate(algebra, algebra.equation(residual), 0)
             if solution and not arithmetic.steps:
-                (formula,) = tidied([algebra.term_tree(solution.value)], step.position)
+                formula = Tidier(step.position).tidied(algebra.term_tree(solution.value))
                 mended = [*steps[:place], replace(step, value=formula), *steps[place + 1 :]]
                 if _solves(economy, mended) and not shown(formula).endswith("..."):
                     return formula

@@ -11,7 +11,7 @@ from typing import Any
 
 from dsgec.compiler.cache import cached_text, fingerprint
 from dsgec.errors import Position
-from dsgec.language.expressions import Apply, Expression, Name, Number
+from dsgec.language.expressions import Apply, Expression, Name, Number, rewrite
 from dsgec.model.setup import Setup
 from dsgec.model.steady_plan import SteadyPlan
 from dsgec.model.structure import Assignment
@@ -32,7 +32,7 @@ def derived_plans(setup: Setup) -> Iterator[SteadyPlan]:
 
 
 def _derived(problem: Problem, known: list[str], avoided: dict[str, float]) -> str:
-    from dsgec.compiler.formulas import tidied
+    from dsgec.compiler.formulas import Tidier
     from dsgec.solve.steady.coefficients import trial_values
     from dsgec.solve.steady.elimination import eliminate
 
@@ -42,19 +42,24 @@ def _derived(problem: Problem, known: list[str], avoided: dict[str, float]) -> s
     stages = eliminate(problem, points, {}).stages
     if any(len(stage.gaps) != len(stage.unknowns) for stage in stages):
         return json.dumps(None)
-    steps = [step for stage in stages for step in stage.assignments]
-    trees = [*(step.value for step in steps), *(gap for stage in stages for gap in stage.gaps)]
-    formulas = [_plain(tree) for tree in tidied(trees, problem.structure.position)]
+    tidier, synonyms = Tidier(problem.structure.position), dict[str, Expression]()
+
+    def tidied(formula: Expression) -> Expression:
+        return tidier.tidied(
+            rewrite(formula, lambda node: synonyms.get(node.name) if isinstance(node, Name) else None)
+        )
+
     rows = {equation.position: row for row, equation in enumerate(problem.equations)}
-    return json.dumps(
-        {
-            "unknowns": [name for stage in stages for name in stage.unknowns],
-            "assignments": [
-                (s.name, rows.get(s.position, 0), f) for s, f in zip(steps, formulas, strict=False)
-            ],
-            "gaps": formulas[len(steps) :],
-        }
-    )
+    assignments = []
+    for step in (step for stage in stages for step in stage.assignments):
+        formula = tidied(step.value)
+        if isinstance(formula, Apply) or step.name in problem.unknowns:
+            assignments.append((step.name, rows.get(step.position, 0), _plain(formula)))
+        else:
+            synonyms[step.name] = formula
+    unknowns = [name for stage in stages for name in stage.unknowns]
+    gaps = [_plain(tidied(gap)) for stage in stages for gap in stage.gaps]
+    return json.dumps({"unknowns": unknowns, "assignments": assignments, "gaps": gaps})
 
 
 def _read(entry: Any, problem: Problem) -> SteadyPlan | None:

@@ -60,9 +60,22 @@ class _Row:
         weights: Counter[int] = Counter()
         for term in self.signomial.terms:
             for base, exponent in term.factors:
-                plain = base.operator == "unknown" and exponent.equals(1)
-                weights.update(dict.fromkeys(base.unknowns, 1 if plain else 4))
+                weight = (
+                    6
+                    if base.operator == "sum"
+                    else 1
+                    if base.operator == "unknown" and exponent.equals(1)
+                    else 3
+                )
+                weights.update(dict.fromkeys(base.unknowns, weight))
         return weights
+
+    @cached_property
+    def is_ratio(self) -> bool:
+        """Whether it ties two unknowns together through their powers, as the marginal product of capital does."""
+        factors = [factor for term in self.signomial.terms for factor in term.factors]
+        powers = {base for base, exponent in factors if base.operator == "unknown" and not exponent.is_whole}
+        return len(self.signomial.terms) == len(self.signomial.unknowns) == len(powers) == 2
 
 
 def eliminate(problem: Problem, points: Mapping[str, Values], guesses: Mapping[str, float]) -> Derivation:
@@ -78,7 +91,7 @@ class _Elimination:
         count = max(map(len, points.values()), default=2)
         self.arithmetic = arithmetic = Arithmetic(points, count, taken, structure.position)
         for constant in problem.constants:
-            arithmetic.assign(constant.name, arithmetic.of(constant.value))
+            arithmetic.define(constant.name, constant.value)
         locals_ = {constant.name for constant in problem.constants}
         arithmetic.steps = [step for step in arithmetic.steps if step.name not in locals_]
         self.algebra = Signomials(arithmetic, problem.unknowns, problem.nonzero)
@@ -182,7 +195,9 @@ class _Elimination:
         for row in rows:
             weights.update(row.weights)
         growths = [
-            ((len(row.signomial.terms) - 1) * (weights[unknown] - own), own, place, unknown)
+            (0, 0, place, unknown)  # the one declared first goes, so that k/l comes out and not l/k
+            if row.is_ratio
+            else ((len(row.signomial.terms) - 1) * (weights[unknown] - own), own, place, unknown)
             for place, row in enumerate(rows)
             if not products or len(row.signomial.terms) <= 2 or self._is_linear_in_logs(row)
             for unknown, own in row.weights.items()
@@ -190,11 +205,10 @@ class _Elimination:
         for growth, _, place, unknown in sorted(growths):
             if growth > _MOST_GROWTH and not products:
                 return
-            row = rows[place]
-            solution = self._solution(row, unknown)
-            if solution and self._is_safe(solution):
-                if not products or solution.monomial or self._is_linear_in_logs(row):
-                    yield row, unknown, solution
+            solution = self._solution(row := rows[place], unknown)
+            simple = solution and (solution.monomial or self._is_linear_in_logs(row))
+            if solution and self._is_safe(solution) and (simple or not products):
+                yield row, unknown, solution
 
     def _substitute(self, rows: list[_Row], unknowns: list[int], products: bool) -> bool:
         found = next(self._candidates(rows, products), None)
@@ -262,7 +276,7 @@ class _Elimination:
     def _define(self, unknown: int, value: Term, sources: tuple[int, ...]) -> None:
         arithmetic = self.arithmetic
         arithmetic.place = self.problem.equations[sources[0]].position
-        arithmetic.assign(self.algebra.names[unknown], arithmetic.of(self.algebra.term_tree(value)))
+        arithmetic.define(self.algebra.names[unknown], self.algebra.term_tree(value))
         self.solved.add(unknown)
         if self.open is None:
             self._close(sources)

@@ -12,7 +12,6 @@ _DEPTH = 6  # rules, one inside another
 class Solution(NamedTuple):
     value: Term
     divisors: Factors = ()  # the solution holds where none of them is zero
-    divides_by_parameter: bool = False
     monomial: bool = True  # whether it came from setting one product equal to another
 
 
@@ -73,7 +72,6 @@ def _balancing(
     return found and Solution(
         found.value,
         (*found.divisors, *pivot.factors, *lower.factors),
-        found.divides_by_parameter or not pivot.coefficient.is_whole,
         found.monomial
         and len(bare) == 1
         and base.operator != "sum"

@@ -99,8 +99,8 @@ class Signomials:
         arithmetic = self.arithmetic
         if exponent.is_zero:
             return Term(arithmetic.one)
-        if term.factors and term.coefficient.is_negative_number and not exponent.is_whole:
-            term = self._wrapped("sum", Signomial((term,)))
+        if not exponent.is_whole:
+            term = self._in_positive_parts(term)
         factors = tuple((base, arithmetic.multiply(own, exponent)) for base, own in term.factors)
         return Term(arithmetic.power(term.coefficient, exponent), factors)
 
@@ -134,9 +134,10 @@ class Signomials:
             return Term(self.arithmetic.call(function, *(operand.coefficient for operand in operands)))
         if function == "exp":
             return self.product(Term(self.arithmetic.one), *map(self._exponential, self.sum(operands).terms))
-        if function == "log" and not operands[0].coefficient.is_negative_number:
-            constant = Term(self.arithmetic.call("log", operands[0].coefficient))
-            return self.as_term(self.sum([constant, *map(self._logarithm, operands[0].factors)]))
+        if function == "log":
+            coefficient, factors = self._in_positive_parts(operands[0])
+            constant = Term(self.arithmetic.call("log", coefficient))
+            return self.as_term(self.sum([constant, *map(self._logarithm, factors)]))
         return self._wrapped(function, *(self.sum([operand]) for operand in operands))
 
     def equation(self, residual: Expression) -> Signomial:
@@ -215,6 +216,18 @@ class Signomials:
             case "^":
                 return self.power(first, last.coefficient)
         return self.call(node.operator, operands)
+
+    def _in_positive_parts(self, term: Term) -> Term:
+        """A positive product, with the parts that may each be negative in one bracket."""
+        one = self.arithmetic.one
+        signed = tuple(f for f in term.factors if f[0].operator not in ("unknown", "exp") and f[1].is_whole)
+        if term.coefficient.is_negative_number and not signed:
+            signed = term.factors
+        alone = len(signed) == 1 and term.coefficient.equals(1) and abs(signed[0][1].values[0]) == 1
+        if alone or not signed:
+            return term
+        rest = Term(one, tuple(factor for factor in term.factors if factor not in signed))
+        return self.product(rest, self._wrapped("sum", self.sum([Term(term.coefficient, signed)])))
 
     def _exponential(self, term: Term) -> Term:
         if not term.factors:
