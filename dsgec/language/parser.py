@@ -159,6 +159,9 @@ class _Reader:
         treatment = None if assigns else COMMANDS.get(keyword)
         if treatment is None:
             return self._assignment(tokens)
+        if keyword == "verbatim":
+            self.syntax.faults.append(slips.missing_semicolon(first))
+            return self._verbatim(first.end)
         if treatment.status == "refused" and treatment.reach == "file":
             raise DsgecError.of([*self.syntax.faults, refusal(keyword, treatment.reason, first.position)])
         if treatment.status != "supported" or keyword in _FREE_FORM:
@@ -289,6 +292,14 @@ class _Reader:
                 lines += [line[:closes], line[closes : closes + 2]] if closes else [line[:2]]
                 if line[closes + 1 :] and line[closes + 1].text == ";":
                     return lines, line[closes + 1].end
+                rest = line[closes + 1 :]
+                if (
+                    len(rest) == 2
+                    and rest[0].text == keyword.text
+                    and not rest[0].starts_line_after(line[closes])
+                ):
+                    faults.append(slips.named_end(line[closes]))
+                    return lines, rest[1].end
                 faults.append(slips.missing_semicolon(line[closes]))
                 return lines, line[closes].end
             if self._leaves_block(keyword, line):

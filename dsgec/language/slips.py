@@ -58,7 +58,14 @@ def _error(message: str, place: Position, help: str = "") -> Diagnosis:
 def missing_semicolon(last: Token) -> Diagnosis:
     place = last.position
     after = place._replace(column=place.column + place.width, width=1)
-    return _error(f"a semicolon is missing on line {place.line}", after, f"write ; after `{_short(last)}`")
+    advice = f"write ; after `{_short(last)}`"
+    if last.type == "NUMBER" and last.source.text.startswith("%", last.end):
+        advice = f"% starts a comment: for {last.text} percent write {last.text}/100;"
+    return _error(f"a semicolon is missing on line {place.line}", after, advice)
+
+
+def named_end(end: Token) -> Diagnosis:
+    return _error("a block ends with `end;` alone", end.position, "delete the word after it")
 
 
 def missing_end(keyword: Token, following: Token | None) -> Diagnosis:
@@ -208,6 +215,9 @@ def _borrowed(tokens: Sequence[Token], stuck: int, block: str) -> Diagnosis | No
         return _error(
             "a backslash is not an operator", token.position, "write names plainly, and divide with /"
         )
+    if token.text in (":", "{") and stuck == 1 and previous.lower() in COMMANDS:
+        advice = "a block starts with its name and a semicolon, and ends with end;"
+        return _error(f"`{token.text}` cannot follow {previous}", token.position, advice)
     if token.text == "@":
         return _error("@ can only start a macro", token.position, "macros read @#directive or @{expression}")
     if ahead.startswith(":="):

@@ -190,6 +190,8 @@ class TreeBuilder(Transformer):
 
     def equation(self, parts: Parts) -> Equality:
         tags, left, right = parts
+        if right is None and _is(left, "=="):
+            raise DsgecError("== compares two values, and makes no equation", left.position, help="write =")
         first = left
         while isinstance(first, Apply) and first.operands and first.operator in _INFIX:
             first = first.operands[0]

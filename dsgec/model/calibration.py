@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,15 +11,12 @@ import numpy as np
 from dsgec.arrays import Matrix
 from dsgec.errors import Diagnosis, DsgecError, Position
 from dsgec.language.expressions import Apply, Expression, Name, Number, names, render, rewrite
-from dsgec.language.matlab import Code, Unknown, Workspace
+from dsgec.language.matlab import Unknown, Workspace
 from dsgec.language.statements import CALL, Assign, MatlabValue
 from dsgec.model.functions import FUNCTIONS, evaluate
 from dsgec.model.scope import CONSTANTS, as_written, function_name
-from dsgec.model.symbols import EXOGENOUS, PARAMETER, SUNSPOT, VARIABLE, Symbols
+from dsgec.model.symbols import EXOGENOUS, PARAMETER, SUNSPOT, VARIABLE, WORDS, Symbols
 from dsgec.phrases import suggestion
-
-_WORDS = re.compile(r"[A-Za-z_]\w*")
-_MATLAB_ASSIGNMENT = re.compile(r"(?:^|[;,])[ \t]*([A-Za-z_]\w*)[ \t]*=(?!=)([^;\n]*)", re.MULTILINE)
 
 
 class NoValue(DsgecError):
@@ -31,7 +27,6 @@ class Calibration:
     def __init__(
         self,
         symbols: Symbols,
-        steps: Sequence[object],
         workspace: Workspace,
         pinned: Mapping[str, float],
         before_reading: Callable[[str], None],
@@ -42,12 +37,8 @@ class Calibration:
         self.gaps: dict[str, Diagnosis] = {}  # why a parameter or a variable has no value
         self.assigned: dict[str, Position] = {}
         self.computed_from: dict[str, frozenset[str]] = {}
-        self._first_assigned = {s.target.name: s.position for s in reversed(steps) if isinstance(s, Assign)}
-        self._in_matlab: dict[str, tuple[Position, list[str]]] = {}  # where each is assigned, and from what
-        for code in (step for step in steps if isinstance(step, Code)):
-            for number, line in enumerate(code.text.split("\n")):
-                for name, source in _MATLAB_ASSIGNMENT.findall(line):
-                    self._in_matlab.setdefault(name, (code.locate(number), _WORDS.findall(source)))
+        self._first_assigned = symbols.first_assigned
+        self._in_matlab = symbols.in_matlab
         workspace.declare_parameters(symbols.names(PARAMETER))
         for name, value in pinned.items():
             if symbols.kinds.get(name) == PARAMETER:
@@ -131,9 +122,10 @@ class Calibration:
 
     def sources(self, expression: Expression | MatlabValue) -> frozenset[str]:
         """The parameters that a value is computed from, also by way of MATLAB's variables."""
-        matlab = isinstance(expression, MatlabValue)
-        waiting = _WORDS.findall(expression.text) if isinstance(expression, MatlabValue) else []
-        waiting += [] if matlab else [name.name for name in names(expression)]  # type: ignore[arg-type]
+        if isinstance(expression, MatlabValue):
+            waiting = WORDS.findall(expression.text)
+        else:
+            waiting = [name.name for name in names(expression)]
         seen, found = {*waiting}, set[str]()
         for name in waiting:
             if self._symbols.kinds.get(name) == PARAMETER:

@@ -9,7 +9,7 @@ from dsgec import limits
 from dsgec.errors import DsgecError, Position
 from dsgec.language.expressions import Apply, Name, names, nodes
 from dsgec.model.structure import Equation
-from dsgec.model.symbols import EXOGENOUS, VARIABLE, Symbols
+from dsgec.model.symbols import EXOGENOUS, PARAMETER, VARIABLE, Symbols
 from dsgec.phrases import counted, listed
 
 _SHOWN = 4
@@ -109,6 +109,15 @@ def _too_many(
                 symbols.symbols[left.name].position,
                 help=f"declare {left.name} with var, or take the equation out of the model block",
             )
+    used = {name.name for equation in equations for name in names(equation.residual)}
+    unset = [s for s in symbols.of(PARAMETER) if s.name in used and s.name not in symbols.first_assigned]
+    if len(unset) == len(equations) - len(symbols.names(VARIABLE)):
+        which = listed(symbol.name for symbol in unset)
+        return DsgecError(
+            f"{counts}, and nothing assigns the parameter{'s' * (len(unset) > 1)} {which}",
+            *(symbol.position for symbol in unset[:_SHOWN]),
+            help=f"if the equations are meant to determine {which}, use var in place of parameters",
+        )
     spare = _unsettled(uses)
     if empty := [equations[row].position for row in spare if not uses[row]]:
         return DsgecError(f"{counts}: this one holds no variable", *empty[:_SHOWN], help="take it out")

@@ -75,7 +75,12 @@ def read_model(
     if not equations.blocks:
         symbols.stop_on_faults()
         advice = "the equations go between `model;` and `end;`"
-        raise DsgecError(f"{source.path} has no model block", source.position(1), help=advice)
+        strays = [
+            place for name, place in symbols.first_assigned.items() if symbols.kinds.get(name) == VARIABLE
+        ]
+        raise DsgecError(
+            f"{source.path} has no model block", min(strays, default=source.position(1)), help=advice
+        )
     trends = Trends(equations.scope)
     blocks = Blocks([s for s in statements if isinstance(s, Block)], equations.scope, equations.constants)
     structure = _structure(Path(path).stem, equations, trends, blocks, pinned)

@@ -53,13 +53,16 @@ class Scope:
     external: Collection[str] = ()  # the names given to `external_function`
     _extents: dict[Expression, tuple[int, int]] = field(default_factory=dict)
     _copied: int = 0
+    _grown: bool = False  # whether the expression being resolved has become larger than it was written
 
     @cached_property
     def dated(self) -> set[str]:
         return {*self.symbols.names(*DATED)}
 
     def resolve(self, expression: Expression) -> Expression:
-        return self.within_limits(self._visit(expression), expression.position)
+        self._grown = False
+        resolved = self._visit(expression)
+        return self.within_limits(resolved, expression.position) if self._grown else resolved
 
     def within_limits(self, expression: Expression, place: Position) -> Expression:
         depth, size = extent(expression, self._extents)
@@ -108,6 +111,7 @@ class Scope:
             local = self.locals[name]
             if isinstance(local, Name) and local.name == name:
                 return Name(name, 0, node.position)
+            self._grown = True
             return self.moved(local, node.shift, node.position) if node.shift else local
         if name in self.later:
             message = f"{name} is used before line {self.later[name].line} defines it"
@@ -150,6 +154,7 @@ class Scope:
             return Apply(function, operands, node.position)
         if not self._allows_timing("diff", node.position):
             return operands[0]
+        self._grown = True
         earlier = Apply("neg", (self.moved(operands[0], -1, node.position),), node.position)
         return Apply("+", (operands[0], earlier), node.position)
 

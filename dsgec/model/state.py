@@ -51,9 +51,7 @@ class State:
     def __init__(self, program: Program, solve: SteadySolver) -> None:
         self.program, self.structure, self.solve = program, program.structure, solve
         self.workspace = Workspace(program.path.parent)
-        self.calibration = Calibration(
-            program.symbols, program.steps, self.workspace, program.pinned, self._before_reading
-        )
+        self.calibration = Calibration(program.symbols, self.workspace, program.pinned, self._before_reading)
         self.shocks = Shocks(program.symbols, self.calibration)
         self.estimation = Estimation(self.calibration)
         self.options = Options()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import TypeAlias
@@ -24,7 +23,7 @@ from dsgec.language.statements import (
 from dsgec.model import estimated, shocks
 from dsgec.model.blocks import Blocks
 from dsgec.model.options import check_options
-from dsgec.model.symbols import EXOGENOUS, PARAMETER, SHOCK, SUNSPOT, VARIABLE, Symbols
+from dsgec.model.symbols import EXOGENOUS, PARAMETER, SHOCK, SUNSPOT, VARIABLE, WORDS, Symbols
 from dsgec.phrases import suggestion
 
 Step: TypeAlias = Assign | CovarianceMatrix | Order | Block | Code
@@ -155,6 +154,6 @@ def _words(statement: Statement | Code) -> Iterator[str]:
         )
     for value in values:
         if isinstance(value, Code | MatlabValue):
-            yield from re.findall(r"[A-Za-z_]\w*", value.text)
+            yield from WORDS.findall(value.text)
         elif value:
             yield from (name.name for name in names(value))

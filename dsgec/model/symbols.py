@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from dsgec import limits
 from dsgec.errors import Diagnosis, DsgecError, Position, warn
 from dsgec.language.expressions import Apply, Expression, Name, names, nodes
+from dsgec.language.matlab import Code
 from dsgec.language.parser import Syntax
 from dsgec.language.statements import Assign, Block, Clause, Declaration, Declared, Equality, MatlabValue
 from dsgec.model.structure import Symbol
@@ -33,6 +34,8 @@ _OPTIONS = {
     LOG_TREND: ("log_growth_factor",),
     "change_type": (VARIABLE, *EXOGENOUS, PARAMETER),
 }
+WORDS = re.compile(r"[A-Za-z_]\w*")
+_MATLAB_ASSIGNMENT = re.compile(r"(?:^|[;,])[ \t]*([A-Za-z_]\w*)[ \t]*=(?!=)([^;]*)")
 _NOSTRICT = re.compile(r"\s*//\s*--\+\s*options:[^\n]*\bnostrict\b")
 _ON_THE_FLY = {"e": VARIABLE, "x": SHOCK, "p": PARAMETER}
 _BY_TAG = {"endogenous": VARIABLE, "exogenous": SHOCK, "parameter": PARAMETER}
@@ -51,6 +54,10 @@ class Symbols:
         self.removed: set[str] = set()  # by model_remove or var_remove; values given to them are dropped
         self.matlab_names: set[str] = set()  # the words of MATLAB lines, and undeclared names in values
         self._reported: set[str] = set()
+        self.first_assigned = {
+            s.target.name: s.position for s in syntax.statements[::-1] if isinstance(s, Assign)
+        }
+        self.in_matlab = _matlab_assignments(syntax)
         declarations = [statement for statement in syntax.statements if isinstance(statement, Declaration)]
         for statement in syntax.statements:
             if isinstance(statement, Declaration):
@@ -96,7 +103,14 @@ class Symbols:
         """Report a name that nothing declares: once, and not if a line with a syntax error may declare it."""
         if name not in self.unread and name not in self._reported:
             self._reported.add(name)
-            self.report(f"unknown name {name}", place, help=suggestion(name, known) or advice)
+            if name in self.in_matlab:
+                assigned = self.in_matlab[name][0]
+                advice = (
+                    f"line {assigned.line} gives it a value, but it must also be declared: parameters {name};"
+                )
+                self.report(f"{name} is not declared", place, assigned, help=advice)
+            else:
+                self.report(f"unknown name {name}", place, help=suggestion(name, known) or advice)
 
     def require(self, name: Name, *kinds: str, advice: str = "") -> bool:
         """Whether the name is of one of the kinds; if not, that is reported."""
@@ -217,3 +231,13 @@ class Symbols:
                 raise DsgecError(
                     f"the model has more {noun} than the limit of {most:,}", symbols[most].position
                 )
+
+
+def _matlab_assignments(syntax: Syntax) -> dict[str, tuple[Position, list[str]]]:
+    """Where a MATLAB line first assigns each name, and the words on its right side."""
+    found: dict[str, tuple[Position, list[str]]] = {}
+    for code in (statement for statement in syntax.statements if isinstance(statement, Code)):
+        for number, line in enumerate(code.text.split("\n")):
+            for name, source in _MATLAB_ASSIGNMENT.findall(line):
+                found.setdefault(name, (code.locate(number), WORDS.findall(source)))
+    return found

@@ -29,6 +29,12 @@ PRIORS = "varobs c; estimated_params; {} end;\nsteady;"
 # What is replaced, by what, the line to blame, and words of the message.
 SLIPS = [
     ("var c k z;", "var c k z", 1, "semicolon"),
+    ("delta rho;", "rho;", 9, "must also be declared: parameters delta;"),
+    ("z = rho", "z == rho", 11, "write ="),
+    ("+ e;\nend;", "+ e;\nend model;", 12, "`end;` alone"),
+    ("model;", "model:", 8, "a block starts with its name and a semicolon"),
+    ("0.025;", "2.5%;", 6, "write 2.5/100;"),
+    ("steady;", "verbatim\nq = 1;\nend;", 17, "semicolon"),
     ("varexo e;", "varexo e", 2, "semicolon"),
     ("delta rho;", "delta rho", 3, "semicolon"),
     ("beta = 0.99;", "beta = 0.99", 5, "semicolon"),
@@ -167,6 +173,11 @@ def test_an_error_inside_a_macro_loop_points_at_the_users_line(setups):
     with pytest.raises(DsgecError) as error:
         setups(text)
     assert {diagnosis.places[0].line for diagnosis in error.value.diagnoses} == {4}
+
+
+def test_a_variable_declared_as_a_parameter_is_named(setups):
+    with pytest.raises(DsgecError, match="2 variables and 3 equations, and nothing assigns the parameter c"):
+        setups(MODEL.replace("var c k z;", "var k z; parameters c;").replace("c = 2.5;", ""))
 
 
 def test_trends_that_do_not_balance_are_refused(setups):
