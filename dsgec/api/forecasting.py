@@ -55,6 +55,7 @@ class Forecasting(WithData):
         periods = whole_number(setup, "forecast", periods, _PERIODS, least=periods is not None) or _PERIODS
         sources = _sources(uncertainty)
         rows, names = chosen_variables(setup, variables)
+        self._check_draws(draws)
         draws = draws if "parameters" in sources else 0
         sample = self._sample(setup, draws) if self._data is not None or "datafile" in setup.options else None
         rules = sample.solved.rules if sample else self._rules(setup, draws)

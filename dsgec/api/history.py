@@ -55,7 +55,18 @@ class WithData(Uncertain):
 
         setup.check_command()
         observations = Observations.of(setup, self._data)
+        if self._posterior is not None and (fitted := self._posterior.tables.get("data")):
+            _note_other_data(fitted, observations)
         return Sample(setup, observations, self._solved(setup, draws))
+
+
+def _note_other_data(fitted: Table, observations: Observations) -> None:
+    if not np.array_equal(fitted.values, observations.values, equal_nan=True):
+        then, now = fitted.axes["period"], observations.periods
+        note(
+            f"these data (periods {now[0]} to {now[-1]}) are not those of the estimation ({then[0]} to {then[-1]})",
+            help="to use the same, repeat its --data, --first and --last",
+        )
 
 
 def _at_starting_values(setup: Setup) -> Setup:

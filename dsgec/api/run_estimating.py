@@ -27,7 +27,7 @@ def estimation(turn: Turn) -> Outcome:
     if estimates is not None:
         note(
             "the estimates that were given stand for this estimation",
-            setup.command and setup.command.position,
+            turn.position,
         )
     elif setup.estimated:
         estimates = turn.model.estimate(seed=seed)
@@ -69,7 +69,7 @@ def conditional_forecast(turn: Turn) -> Outcome:
     """From the end of the data at estimates, and from `histval` or the steady state at the calibration."""
     default, place = (
         "calibration" if turn.estimates is None else "posterior_mode",
-        turn.setup.command and turn.setup.command.position,
+        turn.position,
     )
     setup, controlled = _at_parameter_set(turn, default), option_list(turn.setup, "controlled_varexo")
     if not (setup.forecast_paths and controlled):
@@ -115,7 +115,7 @@ def _at_parameter_set(turn: Turn, default: str) -> Setup:
             return estimates.at(setup, np.array([statistic(chain) for chain in estimates.chains]))
     raise DsgecError(
         f"this command works at the {str(name).replace('_', ' ')}, which no estimation before it has found",
-        where or (setup.command and setup.command.position),
+        where or turn.position,
         help="choose another parameter_set, such as calibration, or give --posterior",
     )
 

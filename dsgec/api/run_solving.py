@@ -92,7 +92,7 @@ def stoch_simul(turn: Turn) -> Outcome:
     elif setup.option("irf") != 0:
         warn(
             "no shock has a variance, so there are no impulse responses",
-            setup.command and setup.command.position,
+            turn.position,
         )
 
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, cast
 import numpy as np
 
 from dsgec.api.base import ModelBase
-from dsgec.errors import DsgecError
+from dsgec.errors import DsgecError, Position
 from dsgec.io.results import Results
 from dsgec.io.table import Table
 from dsgec.model.setup import Setup
@@ -48,6 +48,10 @@ class Turn(NamedTuple):
     given: bool  # whether the user gave them, so that no estimation is run
 
     @property
+    def position(self) -> Position | None:
+        return self.setup.command.position if self.setup.command else None
+
+    @property
     def variables(self) -> tuple[str, ...] | None:
         """The list after the command."""
         return self.setup.command.variables or None if self.setup.command else None
@@ -63,8 +67,17 @@ class Step(NamedTuple):
 
 class Running(ModelBase):
     def run(self, *, seed: int | None = None) -> Results:
-        """The file's commands, in order. The tables of a command that comes again end in `.2`, `.3` and so on."""
-        return self._joined(list(self._steps(seed)))
+        """The file's commands, in order. The tables of a command that comes again end in `.2`, `.3` and so on.
+
+        If a command fails, the error's `results` has those of the commands before it.
+        """
+        steps: list[Step] = []
+        try:
+            steps.extend(self._steps(seed))
+        except DsgecError as fault:
+            fault.results = self._joined(steps)
+            raise
+        return self._joined(steps)
 
     def _steps(self, seed: int | None) -> Iterator[Step]:
         """Estimates that the user gave hold until the file's `estimation`, and then stand for its outcome."""
@@ -117,6 +130,7 @@ class Running(ModelBase):
             for name, value in (pair for part in parts for pair in part.results.attributes.items()):
                 if attributes.setdefault(name, value) != value:
                     attributes.setdefault(name + ending, value)
+        attributes = {name: value for name, value in attributes.items() if not name.startswith("listed_")}
         whole = self._results("run", tables)
         return replace(whole, attributes={**attributes, **whole.attributes})
 

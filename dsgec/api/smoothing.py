@@ -130,7 +130,7 @@ class _Past:
         return cls(sample, history, predicted, filtered, bands)
 
     def variables(self, rows: Indices, names: list[str]) -> dict[str, Table]:
-        baseline, tables = self.sample.baseline(rows), {}
+        baseline, tables = self.sample.baseline(rows), dict[str, Table]()
         for name, title, paths in (
             ("smoothed", "Given all the data", self.history.variables),
             ("filtered", "Given the data so far", self.filtered),
@@ -184,9 +184,7 @@ class _Past:
 
         sample = self.sample
         cycle = cycles(sample.solved.rules, self.history, rows, unit_root_bound(sample.setup))
-        if wandering := [
-            name for name, lost in zip(names, np.isnan(cycle).any(axis=(0, 2)), strict=True) if lost
-        ]:
+        if wandering := [name for row, name in enumerate(names) if np.isnan(cycle[:, row]).any()]:
             raise DsgecError(
                 f"{listed(wandering)} has a unit root, and only a stationary growth rate can be cumulated"
             )

@@ -31,17 +31,20 @@ class Solved(NamedTuple):
 class Uncertain(ModelBase):
     def _rules(self, setup: Setup, draws: int | None, nonlinear: bool = False) -> Rules:
         """For results whose only uncertainty is that of the parameters."""
-        if draws and not self._has_draws():
-            raise DsgecError(
-                "there are no draws of the parameters to make bands from",
-                help="give --posterior the results of a `dsgec estimate` that drew from the posterior",
-            )
+        self._check_draws(draws)
         if nonlinear and draws != 0 and self._has_draws():
             note(
                 "beyond first order this is at the posterior mean, without bands",
                 help="for bands, use --order 1",
             )
         return self._solved(setup, 0 if nonlinear else draws).rules
+
+    def _check_draws(self, draws: int | None) -> None:
+        if draws and not self._has_draws():
+            raise DsgecError(
+                "there are no draws of the parameters to make bands from",
+                help="give --posterior the results of a `dsgec estimate` that drew from the posterior",
+            )
 
     def _has_draws(self) -> bool:
         return self._posterior is not None and bool(self._estimates().chains)

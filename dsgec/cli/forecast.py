@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from dsgec.cli.analysis_options import draws_option, variables_option
+from dsgec.cli.analysis_options import dated_json, draws_option, variables_option
 from dsgec.cli.options import (
     comma_separated,
     default_plot_options,
@@ -68,4 +68,4 @@ def command(model: Model, seed: int | None, **choices: Any) -> None:
     from dsgec.report.screens import forecasts
 
     results = model.forecast(seed=seed, **choices)
-    deliver(results, forecasts(results), plot=True)
+    deliver(results, forecasts(results), document=dated_json(results, "forecast"), plot=True)

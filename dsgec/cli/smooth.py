@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from dsgec.cli.analysis_options import draws_option, variables_option
+from dsgec.cli.analysis_options import dated_json, draws_option, variables_option
 from dsgec.cli.options import comma_separated, default_plot_options, example, output_options, takes_model
 from dsgec.cli.output import deliver
 
@@ -64,4 +64,4 @@ def command(model: Model, seed: int | None, **choices: Any) -> None:
     from dsgec.report.screens import smoothing
 
     results = model.smooth(seed=seed, **choices)
-    deliver(results, smoothing(results), plot=True)
+    deliver(results, smoothing(results), document=dated_json(results, "smoothed"), plot=True)

@@ -23,7 +23,7 @@ from dsgec.report.panels import (
 )
 from dsgec.report.screens import observed_part
 
-_DOTS = {"color": INK, "linestyle": "", "marker": "o", "markersize": 1.8, "label": "data"}
+_DOTS: dict[str, Any] = {"color": INK, "linestyle": "", "marker": "o", "markersize": 1.8, "label": "data"}
 # By table: the label of its line, and the table to compare it with, with its label.
 _LINES = {
     "smoothed": ("smoothed", None, ""),

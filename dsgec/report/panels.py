@@ -10,7 +10,6 @@ from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
-from matplotlib import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
@@ -29,7 +28,7 @@ GREY, INK = "#999999", "#222222"
 PANELS_PER_PAGE = 12
 
 STYLE = {
-    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.prop_cycle": f"cycler(color={COLOURS})",
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.edgecolor": "#666666",
@@ -109,10 +108,10 @@ def pages(
 
 def legend(figure: Figure) -> None:
     """One legend under all panels, with each label once."""
-    entries = {
+    entries: dict[str, Any] = {
         label: artist
         for panel in figure.axes
-        for artist in [*panel.lines, *panel.collections, *panel.containers, *panel.patches]
+        for artist in list[Any]([*panel.lines, *panel.collections, *panel.containers, *panel.patches])
         if (label := str(artist.get_label() or ""))
         and not re.match(r"_(child\d|container\d|nolegend_)", label)
     }

@@ -78,7 +78,7 @@ def contributions(results: Results, name: str) -> Figures:
 
 def _styles(results: Results, shocks: list[str], parts: Any) -> list[tuple[int, dict[str, Any]]]:
     """For each shock that has a part. When the colours run out, they come again with hatching."""
-    labels, styles = long_names(results), []
+    labels, styles = long_names(results), list[tuple[int, dict[str, Any]]]()
     for column, shock in enumerate(shocks):
         if np.any(abs(parts[column]) > 1e-12):
             turn, place = divmod(len(styles), len(COLOURS))

@@ -185,7 +185,9 @@ def _failure(system: System, stacked: Stacked, attempt: Attempt, given: Given, r
             )
         details.append("the equations do not determine the path: their Jacobian is singular")
     equation = system.equations[row]
-    details.append(f"there, {_values(system, row, attempt.path[period : period + 3], given.shocks[period])}")
+    details.append(
+        f"there, {_values(system, int(row), attempt.path[period : period + 3], given.shocks[period])}"
+    )
     name = f"the equation {equation.tags['name']!r}" if "name" in equation.tags else "this equation"
     return DsgecError(
         f"no perfect-foresight path was found: in period {period + 1}, {name} {cause}",

@@ -102,6 +102,7 @@ def test_demeaned_data_come_back_in_their_own_units(write_model, data):
 def test_forecast_bands_add_the_state_to_the_shocks(cli, write_model, data):
     def widths(*options):
         found = cli("forecast", write_model(TREND), "--data", data, "--periods", 4, "--json", *options).json
+        assert found["periods"] == ["2006Q1", "2006Q2", "2006Q3", "2006Q4"]
         return (np.array(found["forecast_bands"]["0.95"]["cycle"]) - found["forecast"]["cycle"]) / Z
 
     decay, state = 0.8 ** np.arange(1, 5), widths("--uncertainty", "state")
@@ -187,6 +188,12 @@ def test_run_stops_at_a_command_that_is_not_built_and_keeps_what_came_before(cli
     run = cli("run", write_model(TREND + "steady;\nidentification;"))
     assert run.status == 1 and "model.mod:7" in run.stderr and "identification" in run.stderr
     assert dsgec.open_results("results/model.run.h5")["steady_state"]["growth"] == 0.5
+
+
+def test_from_python_the_error_holds_what_came_before(write_model):
+    with pytest.raises(dsgec.DsgecError, match="identification") as caught:
+        dsgec.load(write_model(TREND + "steady; identification;")).run()
+    assert caught.value.results["steady_state"]["growth"] == 0.5
 
 
 def test_check_does_not_stop_a_file(cli, write_model):
