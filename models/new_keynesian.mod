@@ -74,12 +74,11 @@ shocks;
     var e_policy;     stderr 0.15;
 end;
 
-// Priors: shape, mean, standard deviation.
+// Priors: shape, mean, standard deviation. phi_y stays fixed: these data cannot tell all of the rule's terms apart.
 estimated_params;
     sigma,               gamma_pdf,     2,    0.5;
     kappa,               gamma_pdf,     0.3,  0.1;
     phi_pi,              gamma_pdf,     1.5,  0.25;
-    phi_y,               gamma_pdf,     0.25, 0.1;
     rho_r,               beta_pdf,      0.7,  0.1;
     rho_demand,          beta_pdf,      0.8,  0.1;
     rho_technology,      beta_pdf,      0.7,  0.1;
