@@ -78,6 +78,15 @@ def by_dynare(text: str, economy: Economy) -> Mapping[str, float] | None:
     return statics.values(root) if root is not None and np.allclose(root, claimed, 1e-2, 1e-2) else None
 
 
+def attempts(text: str, hinted: Economy, dynare: bool) -> tuple[Economy | None, float, dict]:
+    started = time.process_time()
+    economy = by_dsgec(text)
+    seconds, found = time.process_time() - started, {"dsgec": economy and levels_of(economy)}
+    if dynare:
+        found["Dynare"] = by_dynare(text, economy or hinted)
+    return economy, seconds, found
+
+
 def with_hints(path: Path) -> Economy | None:
     """The file's own steady state in levels, or None for a linear model."""
     model = dsgec.load(path)
@@ -100,7 +109,7 @@ def main() -> None:
         "dsgec": Counter(),
         **({"Dynare": Counter()} if options.dynare else {}),
     }
-    closed, unread = 0, []
+    closed, unread, answers = 0, [], {}
     for case in map(json.loads, options.answers.read_text(encoding="utf-8").splitlines()):
         recorded = case["checks"].get("solve", {}).get("steady_state")
         if not recorded or options.k not in case["file"]:
@@ -113,12 +122,11 @@ def main() -> None:
         if hinted is None:
             continue
         recorded = {name: value for name, value in recorded.items() if value is not None}
-        text, started = stripped(hinted), time.process_time()
-        economy = by_dsgec(text)
-        seconds = time.process_time() - started
-        results = {"dsgec": outcome(economy and levels_of(economy), recorded)}
-        if options.dynare:
-            results["Dynare"] = outcome(by_dynare(text, economy or hinted), recorded)
+        text = stripped(hinted)
+        if text not in answers:  # many files hold the same model
+            answers[text] = attempts(text, hinted, options.dynare)
+        economy, seconds, found = answers[text]
+        results = {program: outcome(values, recorded) for program, values in found.items()}
         for program, result in results.items():
             counts[program][result] += 1
         closed += bool(economy and not economy.plan.unknowns)

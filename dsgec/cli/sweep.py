@@ -38,7 +38,7 @@ def _range(text: str) -> list[float]:
     count = (rest[-1] - first) / step if step else math.nan
     if rest[2:] or not 1 - 1e-9 <= count <= limits.SWEEP_POINTS:
         raise click.BadParameter(
-            f"{text!r} is not FROM:TO or FROM:STEP:TO with 2 to {limits.SWEEP_POINTS:,} points; the step is in the middle"
+            f"{text!r} is not FROM:TO or FROM:STEP:TO, with 2 to {limits.SWEEP_POINTS:,} points"
         )
     return [
         round(first + place * step, 12 - math.floor(math.log10(abs(step))))

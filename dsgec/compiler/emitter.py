@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 from dsgec.compiler.functions import Function, dynamic_function, static_function
 from dsgec.compiler.printer import comment, literal
@@ -40,6 +41,7 @@ def _remarks(equations: Sequence[Equation]) -> list[str]:
     return [f"{e.tags['name']}: {e}" if "name" in e.tags else str(e) for e in equations]
 
 
+@lru_cache(maxsize=2)  # several plans may be tried on one model
 def _dynamic(system: System) -> list[str]:
     count = len(system.variables)
     columns = {
@@ -63,6 +65,7 @@ def _dynamic(system: System) -> list[str]:
     ]
 
 
+@lru_cache(maxsize=2)
 def _static(system: System) -> list[str]:
     structure = system.structure
     residuals = [equation.residual for equation in structure.static_equations]

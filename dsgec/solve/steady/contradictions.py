@@ -196,7 +196,7 @@ def _wrong_values(economy: Economy, source: str) -> DsgecError:
         details.append(f"{source} does not set {listed(omitted)}")
     block = {s.name: s.position for s in economy.plan.assignments}
     if root is None:
-        tip = "no other steady state was found either, so check the equations; with a drift, `steady(nocheck);` waives the test"
+        tip = "no steady state was found from the equations either; with a drift, `steady(nocheck);` waives the test"
     elif economy.external:
         tip = f"correct {source}, starting with {wrong[0]}" if wrong else ""
     else:

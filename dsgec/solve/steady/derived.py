@@ -13,6 +13,7 @@ from dsgec.model.steady_plan import SteadyPlan, numerical_plan
 from dsgec.phrases import counted, listed
 from dsgec.solve.economy import Economy
 from dsgec.solve.steady.derived_plans import derived_plans
+from dsgec.solve.steady.domains import with_values
 from dsgec.solve.steady.guess import root_from
 from dsgec.solve.steady.plans import closed, is_steady, levels_of, planned, statics_of
 from dsgec.solve.steady.problem import problem_of
@@ -45,15 +46,13 @@ def from_equations(setup: Setup, quick: bool = False) -> Economy | Search:
     found = [economy for root in roots[:4] if (economy := at_root(setup, root))]
     if not found:
         return search
-    if _tell_if_arbitrary(found[0]) or not found[1:]:
-        return found[0]
-    ranks = {e: (search.oddities(levels_of(e))[0], verdict(e) != "unique") for e in found}
-    best, *others = sorted(found, key=ranks.__getitem__)
-    rival = (
-        ranks[others[0]] == ranks[best]
-        and len({search.oddities(levels_of(e))[1] for e in (best, others[0])}) == 1
-    )
-    _tell_of_others(best, [levels_of(other) for other in others], rival)
+    best, *others = found
+    if not _tell_if_arbitrary(best) and others:
+        oddities = {economy: search.oddities(levels_of(economy)) for economy in found}
+        ranks = {economy: (odd[0], verdict(economy) != "unique", odd[1]) for economy, odd in oddities.items()}
+        best, *others = sorted(found, key=ranks.__getitem__)
+        _tell_of_others(best, [levels_of(other) for other in others], ranks[others[0]] == ranks[best])
+    _tell_of_odd_signs(best, search)
     return best
 
 
@@ -127,16 +126,31 @@ def _tell_if_arbitrary(economy: Economy) -> bool:
     directions = statics_of(economy).null_spaces(point)[1]
     if not directions.size:
         return False
-    loose = np.flatnonzero(abs(directions).max(axis=1) > 1e-6)
+    loose = tuple(names[i] for i in np.flatnonzero(abs(directions).max(axis=1) > 1e-6))
     warn(
-        f"the equations do not settle the steady state of {listed(names[i] for i in loose)}, as with a unit root",
-        economy.setup.structure.variables[loose[0]].position,
-        details=[
-            f"of the many steady states, this is the one with {listed((f'{names[i]} = {point[i]:.6g}' for i in loose), 4)}"
-        ],
+        f"the equations do not settle the steady state of {listed(loose)}, as with a unit root",
+        economy.setup.structure.variables[names.index(loose[0])].position,
+        details=[f"of the many steady states, this is the one with {with_values(loose, levels_of(economy))}"],
         help="to choose another, give it in initval",
     )
     return True
+
+
+def _tell_of_odd_signs(economy: Economy, search: Search) -> None:
+    values, structure = levels_of(economy), economy.setup.structure
+    if odd := [
+        s
+        for s in (*structure.variables, *structure.parameters)
+        if s.name in search.problem.nonzero and search.oddities(values, [s.name])[0]
+    ]:
+        warn(
+            f"the only steady state that was found has {with_values(tuple(s.name for s in odd), values)}",
+            odd[0].position,
+            details=[
+                "the equations divide by this or take a power of it, as they do with a positive quantity"
+            ],
+            help="check the calibration; if the sign is meant, give the value in initval",
+        )
 
 
 def _tell_of_others(chosen: Economy, others: list[Values], rival: bool) -> None:

@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from typing import NamedTuple
 
 from dsgec.language.expressions import Apply, Expression, names
 from dsgec.model.structure import Assignment
@@ -41,10 +42,18 @@ class Stage:
     rows: tuple[int, ...] = ()  # the problem's equations that it comes from
 
 
+class Condition(NamedTuple):
+    """What is left of an equation from which every unknown has dropped out. It should be zero."""
+
+    residual: Expression
+    rows: tuple[int, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Derivation:
     stages: tuple[Stage, ...]
     free: tuple[str, ...]  # unknowns that no equation settles; each is set to one or zero
+    conditions: tuple[Condition, ...]
 
 
 @dataclass(eq=False)
@@ -101,6 +110,7 @@ class _Elimination:
         self.stages: list[Stage] = []
         self.open: Stage | None = None
         self.free: list[str] = []
+        self.conditions: list[Condition] = []
         self.work = 0
 
     def run(self) -> Derivation:
@@ -112,11 +122,19 @@ class _Elimination:
         while self.tasks:
             self.tasks.pop()()
         self._close()
-        return Derivation(_pruned(self.stages, set(self.problem.unknowns)), tuple(self.free))
+        return Derivation(
+            _pruned(self.stages, set(self.problem.unknowns)), tuple(self.free), tuple(self.conditions)
+        )
 
     def _solve(self, rows: list[_Row], unknowns: list[int]) -> None:
         self.work += len(rows)
-        rows = [row for row in map(self._settled, rows) if row.signomial.unknowns]
+        rows = [row for row in map(self._settled, rows) if row.signomial.terms]
+        self.conditions += [
+            Condition(self.algebra.tree(row.signomial), row.sources)
+            for row in rows
+            if not row.signomial.unknowns
+        ]
+        rows = [row for row in rows if row.signomial.unknowns]
         used = frozenset().union(*(row.signomial.unknowns for row in rows))
         for unknown in unknowns:
             if unknown not in used:

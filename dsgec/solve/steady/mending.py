@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from dsgec.language.expressions import Expression
@@ -23,7 +24,7 @@ class Mend(NamedTuple):
 
     def describe(self, present: float) -> str:
         if self.limit is None:
-            return f"{self.name} = {self.value:.6g}"
+            return f"{self.name} = {self.value:.15g}"
         side = "<" if self.value < present else ">"
         return f"{self.name} = {self.value:.6g} (it needs about {self.name} {side} {self.limit:.4g})"
 
@@ -33,14 +34,20 @@ def mends(
     suspects: Iterable[Expression],
     works: Callable[[Setup], bool],
     tries: int,
-    zero_first: bool = False,
+    exact: Sequence[tuple[str, float]] | None = None,
 ) -> list[Mend]:
-    """The nearest two changes, of the parameters that come first in `suspects`, within that many tries."""
+    """The nearest two changes, of the parameters that come first in `suspects`, within that many tries.
+
+    Where the parameters must meet an equality, `exact` has the changes to try first; zero comes next.
+    """
     structure = setup.structure
     adjustable = {name for name, value in setup.parameters.items() if math.isfinite(value)}
     adjustable -= derived_parameters(structure)
     used = first_uses(suspects, structure.constants)
-    candidates = [name for name in used if name in adjustable][:_PARAMETERS]
+    candidates = sorted(
+        (name for name in used if name in adjustable), key=lambda name: name not in setup.pinned
+    )
+    del candidates[_PARAMETERS:]
 
     def holds(name: str, value: float) -> bool:
         nonlocal tries
@@ -48,11 +55,16 @@ def mends(
         return tries >= -_BISECTIONS and works(replace(setup, parameters={**setup.parameters, name: value}))
 
     found: dict[str, Mend] = {}
-    for name, value in _changes(setup, candidates, zero_first):
+    for name, value in (*(exact or ()), *_changes(setup, candidates, exact is not None)):
         if tries <= 0 or len(found) == 2:
             break
-        if name not in found and value != setup.parameters[name] and holds(name, value):
-            limit = None if zero_first else _limit(setup.parameters[name], value, lambda x: holds(name, x))  # noqa: B023
+        if (
+            name in adjustable
+            and name not in found
+            and value != setup.parameters[name]
+            and holds(name, value)
+        ):
+            limit = None if exact is not None else _limit(setup.parameters[name], value, partial(holds, name))
             found[name] = Mend(name, value, limit if tries >= -_BISECTIONS else None)
     return list(found.values())
 

@@ -84,17 +84,14 @@ def _solved(setup: Setup, quick: bool) -> Economy:
     statics = statics_of(guess)
     if (root := root_from(statics, guess.unknowns)) is not None:
         return at_unknowns(guess, root)
-    if np.all(abs(statics.residuals(guess.unknowns)) <= statics.tolerance) and not statics.misfits(
-        guess.unknowns, 1
-    ):
-        if statics.null_spaces(guess.unknowns)[1].size:  # no step can do better, and Dynare takes it as it is
-            return _judged(guess, "the guess", quick)
+    gaps = np.nan_to_num(abs(statics.residuals(guess.unknowns)), nan=np.inf, posinf=np.inf)
+    if gaps.max() <= statics.tolerance and statics.null_spaces(guess.unknowns)[1].size:
+        return _judged(guess, "the guess", quick)  # no step can do better, and Dynare takes it as it is
     if structure.linear or problem_of(structure).is_linear:
         from dsgec.solve.steady.failures import no_linear_steady_state
 
         raise DsgecError(_NONE) if quick else no_linear_steady_state(guess)
     economy = _derived(setup, quick)
-    gaps = np.nan_to_num(abs(statics.residuals(guess.unknowns)), nan=np.inf, posinf=np.inf)
     note(
         "the guess in initval leads to no steady state, so dsgec derived one from the equations",
         structure.static_equations[int(gaps.argmax())].position,
@@ -193,7 +190,7 @@ def _check_dynamic_equations(economy: Economy) -> None:
         tolerance, gap = statics_of(economy).tolerance, value_of(dynamic.residual, values)
         if not (abs(gap) <= tolerance or holds(dynamic.residual, values, np.inf, tolerance)):
             raise DsgecError(
-                f"the steady state of the [static] equation does not solve its [dynamic] one, which is off by {abs(gap):.3g}",
+                f"at the steady state of this [static] equation, its [dynamic] one is off by {abs(gap):.3g}",
                 static.position,
                 dynamic.position,
                 help="a [static] equation may only choose among the steady states of the dynamic equations",

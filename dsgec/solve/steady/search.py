@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -64,8 +64,8 @@ class Search:
                 break
         return sorted(found, key=self.oddities)
 
-    def oddities(self, root: Mapping[str, float]) -> tuple[int, int, float]:
-        return self._stages.oddities(root, self.problem.unknowns)
+    def oddities(self, root: Mapping[str, float], among: Sequence[str] = ()) -> tuple[int, int, float]:
+        return self._stages.oddities(root, among or self.problem.unknowns)
 
     def _ways(self, thorough: bool) -> Iterator[tuple[tuple[Stage, ...], int]]:
         stages = self.derivation.stages

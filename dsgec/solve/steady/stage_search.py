@@ -89,9 +89,9 @@ class StageSearch:
                 new = all(distinct(root, other, stage.names) for other in found)
                 if new and all(np.isfinite(root[name]) for name in stage.names):
                     found.append(root)
-            if any(not self.oddities(root, stage.names)[0] for root in found[before:]):
-                if (skipped := skipped - 1) < 0:
-                    break
+            skipped -= any(not self.oddities(root, stage.names)[0] for root in found[before:])
+            if skipped < 0:
+                break
         return sorted(found, key=lambda root: self.oddities(root, stage.names))
 
     def oddities(self, root: Mapping[str, float], among: Sequence[str]) -> tuple[int, int, float]:

@@ -74,7 +74,7 @@ class Statics:
         rows, columns, slopes = self.derivatives(point)
         with np.errstate(all="ignore"):  # the slopes give a quick lower bound on the size of the terms
             sizes = np.bincount(rows, np.nan_to_num(abs(slopes * point[columns]), posinf=0.0), len(gaps))
-        doubtful = np.flatnonzero(~(gaps <= np.minimum(share * sizes, self.tolerance))).tolist()
+            doubtful = np.flatnonzero(~(gaps <= np.fmin(share * sizes, self.tolerance))).tolist()
         values = self.values(point) if doubtful else {}
         equations = self.setup.structure.static_equations
         return [row for row in doubtful if not holds(equations[row].residual, values, share, self.tolerance)]
@@ -163,7 +163,7 @@ def holds(
 
     with np.errstate(all="ignore"):
         terms = size(residual) if 0 < gap < math.inf else 0.0
-    return gap <= min(share * terms, tolerance) or gap <= _ROUNDING * terms < math.inf
+    return gap == 0 or gap <= min(share * terms, tolerance) or gap <= _ROUNDING * terms < math.inf
 
 
 def _size(node: Apply, value: float, operands: list[float], values: Mapping[str, float]) -> float:
