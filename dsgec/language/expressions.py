@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from dsgec import limits
 from dsgec.errors import Position
 
 
@@ -40,7 +42,7 @@ Expression: TypeAlias = Number | Name | Apply
 COMPARISONS = ("<", ">", "<=", ">=", "==", "!=")
 _PRECEDENCE = {"==": 0, "!=": 0, "<": 1, ">": 1, "<=": 1, ">=": 1, "+": 2, "*": 3, "/": 3, "neg": 4, "^": 5}
 _PRECEDENCE |= {"or": -3, "and": -2, "not": -1}  # in the conditions of regimes
-OPERATORS = frozenset(_PRECEDENCE)
+_SHALLOW, _FRAMES_PER_LEVEL = 30, 20
 
 
 def nodes(expression: Expression) -> Iterator[Expression]:
@@ -77,6 +79,13 @@ def extent(expression: Expression, known: dict[Expression, tuple[int, int]] | No
             depth, size = max(depth, known[operand][0]), size + known[operand][1]
         known[node] = depth + 1, size
     return known.get(expression, (0, 0))
+
+
+def admit_depth(depth: int) -> bool:
+    """Whether a tree this deep is within the limit. If so, Python's stack is given room to walk and derive it."""
+    if _SHALLOW < depth <= limits.EXPRESSION_DEPTH:
+        sys.setrecursionlimit(max(sys.getrecursionlimit(), 1000 + _FRAMES_PER_LEVEL * depth))
+    return depth <= limits.EXPRESSION_DEPTH
 
 
 def rewrite(expression: Expression, rule: Callable[[Expression], Expression | None]) -> Expression:

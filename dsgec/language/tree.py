@@ -11,7 +11,7 @@ from lark import Transformer
 
 from dsgec import limits
 from dsgec.errors import DsgecError, Position
-from dsgec.language.expressions import Apply, Expression, Name, Number, extent
+from dsgec.language.expressions import Apply, Expression, Name, Number, admit_depth, extent
 from dsgec.language.statements import (
     CALL,
     Assign,
@@ -94,7 +94,7 @@ class TreeBuilder(Transformer):
         return Apply("not", (parts[1],), parts[0].position)
 
     def value(self, parts: Parts) -> Expression:
-        if extent(parts[0])[0] > limits.EXPRESSION_DEPTH:
+        if not admit_depth(extent(parts[0])[0]):
             raise DsgecError(
                 f"this expression is nested more than {limits.EXPRESSION_DEPTH} operations deep",
                 parts[0].position,

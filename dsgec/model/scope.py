@@ -9,7 +9,17 @@ from functools import cached_property
 
 from dsgec import limits
 from dsgec.errors import DsgecError, Position
-from dsgec.language.expressions import Apply, Expression, Name, Number, extent, names, render, rewrite
+from dsgec.language.expressions import (
+    Apply,
+    Expression,
+    Name,
+    Number,
+    admit_depth,
+    extent,
+    names,
+    render,
+    rewrite,
+)
 from dsgec.language.statements import CALL
 from dsgec.model.functions import FUNCTIONS
 from dsgec.model.one_period import shifted
@@ -66,7 +76,7 @@ class Scope:
 
     def within_limits(self, expression: Expression, place: Position) -> Expression:
         depth, size = extent(expression, self._extents)
-        if depth > limits.EXPRESSION_DEPTH or size > limits.EQUATION_SIZE:
+        if not admit_depth(depth) or size > limits.EQUATION_SIZE:
             excess = (
                 f"is nested more than {limits.EXPRESSION_DEPTH} operations deep"
                 if depth > limits.EXPRESSION_DEPTH

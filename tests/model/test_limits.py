@@ -96,3 +96,9 @@ def test_an_equation_as_deep_as_the_limit_is_solved(write_model, cli, step):
         expression = step.format(expression)
     path = write_model(f"{HEAD} a = 1; model; x = {expression}; end; shocks; var e = 1; end;")
     assert cli("irf", path, "--json").json["irf"]["e"]["x"][0] == pytest.approx(levels + 1)
+
+
+def test_functions_nested_to_the_limit_are_solved(write_model, cli):
+    depth = limits.EXPRESSION_DEPTH
+    path = write_model(f"{HEAD} model; x = {'sin(' * depth}e{')' * depth}; end; shocks; var e = 1; end;")
+    assert cli("irf", path, "--json").json["irf"]["e"]["x"][0] == pytest.approx(1)
