@@ -16,7 +16,14 @@ import numpy as np
 
 from dsgec.arrays import Array, Matrix, Vector
 from dsgec.kernels.jit import jit
-from dsgec.kernels.random_walk import draw_covariance, draw_path, lower_root, solve_lower, steps_of, stretch
+from dsgec.kernels.random_walk import (
+    draw_covariance,
+    draw_path,
+    interweave,
+    lower_root,
+    solve_lower,
+    steps_of,
+)
 
 # Omori, Chib, Shephard and Nakajima's normal mixture for the log of a squared standard normal
 WEIGHTS = np.array([0.00609, 0.04775, 0.13057, 0.20674, 0.22715, 0.18842, 0.12047, 0.05591, 0.01575, 0.00115])
@@ -64,7 +71,7 @@ def sweep(
         values, slopes = coefficient_regression(observed, loadings, relations, log_sds, covariance)
         draw_path(rng, values, slopes, theta.covariance, theta.path)
         draw_covariance(rng, theta.scale, theta.dof, steps_of(theta.path, len(theta.scale)), theta.covariance)
-        stretch(rng, values, slopes, theta.scale, theta.dof, theta.covariance, theta.path)
+        interweave(rng, values, slopes, theta.scale, theta.dof, theta.covariance, theta.path)
         residuals = residuals_of(observed, loadings, theta.path)
         if not volatile:
             draw_covariance(rng, scale, dof, residuals, covariance)
@@ -73,7 +80,7 @@ def sweep(
         values, slopes = relation_regression(residuals, log_sds, alpha)
         draw_path(rng, values, slopes, alpha.covariance, alpha.path)
         draw_covariance(rng, alpha.scale, alpha.dof, steps_of(alpha.path, len(alpha.scale)), alpha.covariance)
-        stretch(rng, values, slopes, alpha.scale, alpha.dof, alpha.covariance, alpha.path)
+        interweave(rng, values, slopes, alpha.scale, alpha.dof, alpha.covariance, alpha.path)
         # Del Negro and Primiceri's order: the mixture's components come after theta and alpha, just before sigma.
         # The mixture only proposes. The Metropolis step removes its error and that of the offset.
         shocks = shocks_of(residuals, values_of(alpha, alpha.path))

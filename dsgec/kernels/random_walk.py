@@ -40,6 +40,15 @@ def solve_lower(root: Matrix, vector: Vector) -> None:
         vector[i] = total / root[i, i]
 
 
+@jit
+def _solve_transposed(root: Matrix, vector: Vector) -> None:
+    """Overwrite `vector` with inv(root') @ vector."""
+    for j in range(len(vector) - 1, -1, -1):
+        for k in range(j + 1, len(vector)):
+            vector[j] -= root[k, j] * vector[k]
+        vector[j] /= root[j, j]
+
+
 @njit(fastmath={"reassoc", "contract"}, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 def _dot(left: Vector, right: Vector) -> float:
     """Summed in any order, so several terms at a time."""
@@ -187,10 +196,8 @@ def _regress(effects: Matrix, weights: Vector, gaps: Vector) -> Vector:
         precision[j, j] += 1.0
     root = lower_root(precision)
     solve_lower(root, mean)
-    for j in range(fixed - 1, -1, -1):
-        for k in range(j + 1, fixed):
-            mean[j] -= root[k, j] * mean[k]
-        mean[j] /= root[j, j]
+    _solve_transposed(root, mean)
+    for j in range(fixed):
         entry = mean[j]
         for s in range(len(gaps)):
             gaps[s] -= effects[j, s] * entry
@@ -226,7 +233,7 @@ def _smooth(
 
 
 @jit
-def stretch(
+def interweave(
     rng: np.random.Generator,
     observed: Matrix,
     loadings: Array,
@@ -235,44 +242,97 @@ def stretch(
     covariance: Matrix,
     path: Matrix,
 ) -> None:
-    """Stretch the path and the covariance of its steps together, by a factor c drawn from their posterior.
+    """Move the path and the covariance of its steps together (Yu and Meng's interweaving).
 
-    Each pins the other down, so drawn in turn they cross a loose prior slowly. Under IW(scale, dof) the variance of
-    one entry's steps is independent of the other entries' regression on them. It is multiplied by c^2, and what
-    that entry explains of the path, around its mean, by c (the interweaving of Yu and Meng).
+    Each pins the other down, so drawn in turn they cross a loose prior very slowly. Write the drifting entries as
+    slopes * (the swings of a chosen one around its mean) + a remainder. Holding the remainder and the shape of the
+    swings, this draws the slopes and then the size of the swings.
     """
     periods, series, size = loadings.shape
-    rank = len(covariance)
+    rank, count = len(covariance), periods * series
     if rank == 0:
         return
     fixed, chosen = size - rank, int(rng.random() * rank)
     variance, centre = covariance[chosen, chosen], 0.0
-    slopes, swings = np.empty(rank), np.empty(periods + 1)
+    old, swings = np.empty(rank), np.empty(periods + 1)
     for t in range(periods + 1):
         centre += path[t, fixed + chosen] / (periods + 1)
     for t in range(periods + 1):
         swings[t] = path[t, fixed + chosen] - centre
-    # The data and the prior of the start add  pull * (c - 1) - curvature * (c - 1)^2 / 2  to the log posterior.
-    pull = curvature = 0.0
-    for j in range(rank):
-        slopes[j] = covariance[chosen, j] / variance
-        pull -= path[0, fixed + j] * slopes[j] * swings[0]
-        curvature += (slopes[j] * swings[0]) ** 2
+    # The regression  errors = (change in the slopes) @ effects + N(0, I)  ends with the prior of the start.
+    errors, effects = np.empty(count + rank), np.zeros((rank, count + rank))
     for t in range(periods):
         for i in range(series):
-            effect = swings[t + 1] * _dot(loadings[t, i, fixed:], slopes)
-            pull += effect * (observed[t, i] - _dot(loadings[t, i], path[t + 1]))
-            curvature += effect * effect
-    tightness = 0.5 * scale[chosen, chosen] / variance
-    factor, density = 1.0, -tightness
+            errors[t * series + i] = observed[t, i] - _dot(loadings[t, i], path[t + 1])
+            for j in range(rank):
+                effects[j, t * series + i] = swings[t + 1] * loadings[t, i, fixed + j]
+    for j in range(rank):
+        old[j] = covariance[chosen, j] / variance
+        errors[count + j], effects[j, count + j] = -path[0, fixed + j], swings[0]
+    new, pull, curvature = _turn(rng, errors, effects, scale, covariance, old, chosen)
+    factor = _stretch(rng, pull, curvature, scale[chosen, chosen] / variance, dof - rank + 1.0)
+    for j in range(rank):
+        for t in range(periods + 1):
+            path[t, fixed + j] += (factor * new[j] - old[j]) * swings[t]
+        for k in range(rank):
+            covariance[j, k] += variance * (factor * factor * (new[j] * new[k]) - old[j] * old[k])
+
+
+@jit
+def _turn(
+    rng: np.random.Generator,
+    errors: Vector,
+    effects: Matrix,
+    scale: Matrix,
+    covariance: Matrix,
+    old: Vector,
+    chosen: int,
+) -> tuple[Vector, float, float]:
+    """New slopes, whose prior is N(scale[chosen] / s, the remainder's covariance / s) with s = scale[chosen, chosen].
+
+    Multiplying the swings by c then adds  pull (c - 1) - curvature (c - 1)^2 / 2  to the log likelihood.
+    """
+    rank, weight = len(old), scale[chosen, chosen]
+    root, halves = lower_root(covariance), np.zeros((rank, rank))
+    moments, precision = np.empty((rank, rank)), np.zeros((rank, rank))
+    scores, change = np.empty(rank), np.zeros(rank)
+    for j in range(rank):
+        halves[j, j] = 1.0
+        solve_lower(root, halves[j])
+        scores[j] = _dot(effects[j], errors)
+        for k in range(j + 1):
+            moments[j, k] = moments[k, j] = _dot(effects[j], effects[k])
+    for j in range(rank):
+        change[j] = scores[j]
+        for k in range(rank):
+            if j != chosen and k != chosen:
+                prior = weight * _dot(halves[j], halves[k])
+                precision[j, k] = moments[j, k] + prior
+                change[j] += prior * (scale[chosen, k] / weight - old[k])
+    precision[chosen, chosen] = 1.0
+    root = lower_root(precision)
+    solve_lower(root, change)
+    for j in range(rank):
+        change[j] += rng.standard_normal()
+    _solve_transposed(root, change)
+    change[chosen] = 0.0
+    new, pull, curvature = np.empty(rank), 0.0, 0.0
+    for j in range(rank):
+        new[j] = old[j] + change[j]
+    for j in range(rank):
+        pull += new[j] * (scores[j] - _dot(moments[j], change))
+        curvature += new[j] * _dot(moments[j], new)
+    return new, pull, curvature
+
+
+@jit
+def _stretch(rng: np.random.Generator, pull: float, curvature: float, tightness: float, dof: float) -> float:
+    """The factor c, by Metropolis steps in log c. Its prior is that tightness / c^2 is a chi-square with `dof`."""
+    factor, density = 1.0, -0.5 * tightness
     for _ in range(_STRETCHES):
         trial = factor * math.exp(rng.standard_normal() * math.exp(-3.0 * rng.random()))
-        prior = -(dof - rank + 1.0) * math.log(trial) - tightness / (trial * trial)
+        prior = -dof * math.log(trial) - 0.5 * tightness / (trial * trial)
         trial_density = prior + (trial - 1.0) * (pull - 0.5 * curvature * (trial - 1.0))
         if math.log(rng.random()) < trial_density - density:
             factor, density = trial, trial_density
-    for j in range(rank):
-        for t in range(periods + 1):
-            path[t, fixed + j] += (factor - 1.0) * slopes[j] * swings[t]
-        for k in range(rank):
-            covariance[j, k] += (factor * factor - 1.0) * variance * (slopes[j] * slopes[k])
+    return factor

@@ -24,6 +24,15 @@ class LeastSquares(NamedTuple):
         return inverse @ inverse.mT
 
 
+def triangular(rows: Array) -> Array:
+    """The upper triangular R with R'R = rows' rows, found without forming that product."""
+    return np.asarray(np.linalg.qr(rows, mode="r"), float)
+
+
+def cholesky(covariance: Array) -> Array:
+    return np.asarray(np.linalg.cholesky(covariance), float)
+
+
 def regressors(series: Array, lags: int, deterministic: Matrix | None = None) -> Array:
     """x_t for each period after the first `lags`. `deterministic` has a row for each of those periods."""
     periods = series.shape[-2]
@@ -36,7 +45,7 @@ def regressors(series: Array, lags: int, deterministic: Matrix | None = None) ->
 def regress(outcomes: Array, inputs: Array) -> LeastSquares:
     """Least squares by QR. Collinear inputs are the caller's to rule out."""
     observations, count = inputs.shape[-2:]
-    factor = np.linalg.qr(np.concatenate([inputs, outcomes], axis=-1), mode="r")
+    factor = triangular(np.concatenate([inputs, outcomes], axis=-1))
     root, rest = factor[..., :count, :count], factor[..., count:, count:]
     coefficients = np.linalg.solve(root, factor[..., :count, count:])
     covariance = rest.mT @ rest / (observations - count)

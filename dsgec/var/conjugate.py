@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsgec.arrays import Array, Matrix, Vector
+from dsgec.var.algebra import cholesky, triangular
 
 _DIFFUSE = 1e3  # a deterministic term's prior standard deviation, in residual standard deviations
 
@@ -30,12 +31,12 @@ class Conjugate:
 
         Their number need not be whole. Raises LinAlgError if the moments are singular.
         """
-        return cls(np.linalg.cholesky(moments).T, regressors, observations - regressors)
+        return cls(cholesky(moments).T, regressors, observations - regressors)
 
     @property
     def mean(self) -> Matrix:
         count = self.regressors
-        return np.linalg.solve(self.factor[:count, :count], self.factor[:count, count:])
+        return np.asarray(np.linalg.solve(self.factor[:count, :count], self.factor[:count, count:]), float)
 
     @property
     def scale(self) -> Matrix:
@@ -52,7 +53,7 @@ class Conjugate:
 
     def updated(self, rows: Matrix, observations: int | None = None) -> Conjugate:
         """The posterior after `rows` = [X Y], or after any matrix with the moments of `observations` such rows."""
-        factor = np.linalg.qr(np.vstack([self.factor, rows]), mode="r")
+        factor = triangular(np.vstack([self.factor, rows]))
         return Conjugate(factor, self.regressors, self.dof + (observations or len(rows)))
 
     def log_evidence(self, rows: Matrix, observations: int | None = None) -> float:

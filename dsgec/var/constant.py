@@ -13,7 +13,7 @@ from dsgec.arrays import Array
 from dsgec.io.results import Results
 from dsgec.io.table import Table
 from dsgec.sampling.streams import stream
-from dsgec.var.algebra import least_squares, regress, responses, simulate, variance_shares
+from dsgec.var.algebra import cholesky, least_squares, regress, responses, simulate, variance_shares
 from dsgec.var.bands import banded, batches, quantiles
 from dsgec.var.choices import one_of, only_with, seed_of, whole
 from dsgec.var.conjugate import Conjugate
@@ -121,7 +121,7 @@ def _draws(
 
 def _roots(covariances: Array) -> Array:
     """Cholesky factors. In a very short sample the bootstrap can draw so few residuals that one is singular."""
-    return np.linalg.cholesky(covariances * (1 + 1e-14 * np.eye(covariances.shape[-1])))
+    return cholesky(covariances * (1 + 1e-14 * np.eye(covariances.shape[-1])))
 
 
 def _future(sample: Sample, lags: int, coefficients: Array, shocks: Array) -> Array:
@@ -132,7 +132,7 @@ def _future(sample: Sample, lags: int, coefficients: Array, shocks: Array) -> Ar
 def _dynamics(
     sample: Sample, lags: int, estimate: Estimate, periods: int, drawn: tuple[Array, Array] | None
 ) -> dict[str, Table]:
-    irf = responses(estimate.coefficients, lags, np.linalg.cholesky(estimate.covariance), periods)
+    irf = responses(estimate.coefficients, lags, cholesky(estimate.covariance), periods)
     forecast = _future(sample, lags, estimate.coefficients, np.zeros((periods, sample.size)))
     irf_bands = share_bands = forecast_bands = None
     if drawn is not None:

@@ -38,7 +38,7 @@ def cholesky_tables(var: Drifting, chosen: list[int], periods: int) -> dict[str,
     ]
     return medians(
         "irf", "Impulse responses", np.stack(irfs, axis=1),
-        date=[var.dates[t] for t in chosen], shock=names, variable=names, period=range(1, periods + 1),
+        date=np.array(var.dates)[chosen], shock=names, variable=names, period=range(1, periods + 1),
     )  # fmt: skip
 
 
@@ -76,7 +76,7 @@ class Instrumented:
         plain, wide = (
             np.stack(part, axis=1) for part in zip(*(self.responses(t, periods) for t in chosen), strict=True)
         )
-        dates, horizon = [var.dates[t] for t in chosen], range(1, periods + 1)
+        dates, horizon = np.array(var.dates)[chosen], range(1, periods + 1)
         irf, bands = np.median(plain, axis=0), quantiles(wide)
         title = f"Responses to a shock that raises {names[0]} by one"
         tables = banded("irf", title, irf, bands, date=dates, variable=names, period=horizon)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsgec.arrays import Array, Matrix, Vector
+from dsgec.var.algebra import cholesky, triangular
 from dsgec.var.conjugate import inverse_wishart_roots
 
 
@@ -38,8 +39,8 @@ class WalkPrior:
             eigenvalues, rotation = np.linalg.eigh(scale)
             kept = np.diag(eigenvalues[fixed:]) * (np.trace(scale) / eigenvalues[fixed:].sum() if rank else 0)
         # A lower triangular root leaves the last columns of the basis within the span of the steps.
-        root = np.linalg.qr(np.linalg.cholesky(spread).T @ rotation, mode="r").T
-        half = np.linalg.solve(root[fixed:, fixed:], np.linalg.cholesky(kept))
+        root = triangular(cholesky(spread).T @ rotation).T
+        half = np.linalg.solve(root[fixed:, fixed:], cholesky(kept))
         return cls(np.array(mean, float), rotation @ root, half @ half.T, float(dof - fixed))
 
     @property
@@ -52,7 +53,7 @@ class WalkPrior:
         return self.basis[:, len(self.mean) - self.rank :]
 
     def draw_covariances(self, rng: np.random.Generator, draws: int) -> Array:
-        roots = inverse_wishart_roots(rng, np.linalg.cholesky(self.scale), self.dof, draws)
+        roots = inverse_wishart_roots(rng, cholesky(self.scale), self.dof, draws)
         return roots @ roots.mT
 
     def values(self, path: Array) -> Array:
@@ -123,7 +124,8 @@ class Gibbs:
         if isinstance(residuals, ConstantCovariance):
             walks += [Walk(np.empty(0), nothing, nothing, 0.0, np.empty((1, 0)), nothing)] * 2
             constant = residuals.scale, float(residuals.dof), state["covariance"]
-        return sweep(rng, sweeps, self.observed, self.loadings, *walks, *constant)
+        theta, alpha, sigma = walks
+        return sweep(rng, sweeps, self.observed, self.loadings, theta, alpha, sigma, *constant)
 
 
 def cholesky_factors(relations: Array, log_sds: Array) -> Array:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dsgec import limits
-from dsgec.arrays import Matrix, Vector
+from dsgec.arrays import Indices, Matrix, Vector
 from dsgec.errors import DsgecError, warn
 from dsgec.io.data import Data
 from dsgec.io.dates import readings
@@ -20,7 +20,7 @@ from dsgec.io.results import Results
 from dsgec.io.table import Table
 from dsgec.language.data import read_data
 from dsgec.phrases import counted, listed
-from dsgec.var.algebra import regressors
+from dsgec.var.algebra import regressors, triangular
 from dsgec.var.choices import one_of, several
 
 TRENDS = ("none", "constant", "linear", "quadratic")
@@ -210,7 +210,7 @@ def _require_complete(sample: Sample) -> None:
                 for name, gaps in zip(sample.names, missing.T, strict=True)
                 if gaps.any()
             ],
-            help=_longest_complete(sample, missing.any(axis=1)),
+            help=_longest_complete(sample, np.flatnonzero(missing.any(axis=1))),
         )
     for name, values in zip(sample.names, sample.series.T, strict=True):
         if len(values) > 1 and np.ptp(values) == 0:
@@ -222,8 +222,8 @@ def _require_complete(sample: Sample) -> None:
             raise DsgecError(f"{name} is of the order {np.abs(values).max():.0e}", help="change its unit")
 
 
-def _longest_complete(sample: Sample, incomplete: Vector) -> str:
-    edges = np.array([-1, *np.flatnonzero(incomplete), len(incomplete)])
+def _longest_complete(sample: Sample, incomplete: Indices) -> str:
+    edges = np.array([-1, *incomplete, len(sample.series)])
     at = int(np.argmax(np.diff(edges)))
     if edges[at + 1] - edges[at] < 3:
         return "fill the gaps, or leave these series out"
@@ -236,7 +236,7 @@ def require_independent(columns: Matrix, names: Sequence[str], where: str) -> No
     lengths = np.linalg.norm(columns, axis=0)
     variation = np.maximum(np.linalg.norm(columns - columns.mean(axis=0), axis=0), 1e-6 * lengths)
     scaled = columns / np.where(lengths > 0, variation, 1.0)
-    factor = np.linalg.qr(scaled, mode="r")
+    factor = triangular(scaled)
     left = np.abs(np.diag(factor))
     if left.min() > _NEARLY_COLLINEAR:
         return
@@ -245,7 +245,7 @@ def require_independent(columns: Matrix, names: Sequence[str], where: str) -> No
     weights = np.abs(np.linalg.solve(factor[:at, :at], factor[:at, at])) * np.linalg.norm(
         factor[:, :at], axis=0
     )
-    others = listed(names[i] for i in np.flatnonzero(weights > 1e-3))
+    others = listed(names[i] for i in np.flatnonzero(weights > 1e-3).tolist())
     finding = f"{names[at]} is {'' if exact else 'all but '}" + (
         f"a combination of {others}" if others else "zero"
     )
