@@ -49,13 +49,17 @@ def plain(rule: TaylorRule, memory: Matrix, shocks: Array) -> tuple[Array, Array
 def linear_layer(rule: TaylorRule, start: Matrix, forcing: Matrix) -> tuple[Matrix, Matrix]:
     """y_t = transition @ s_{t-1} + forcing_t, and the s_{t-1}; the columns run over periods, then paths.
 
-    Each round doubles the number of past periods that the states have summed.
+    Each round doubles the number of past periods that the states have summed. Squaring a matrix with large
+    entries loses their square in precision, so from there on the sum goes on step by step.
     """
     transition, shift = rule.coefficients[1][:, : len(start)], start.shape[1]
     lagged, motion = np.hstack([start, forcing[rule.states, :-shift]]), transition[rule.states]
-    while shift < lagged.shape[1]:
+    while shift < lagged.shape[1] and np.abs(motion).max(initial=0) < 1e3:
         lagged[:, shift:] += motion @ lagged[:, :-shift]
         shift, motion = 2 * shift, motion @ motion
+    for first in range(shift, lagged.shape[1], shift):
+        block = lagged[:, first : first + shift]
+        block += motion @ lagged[:, first - shift : first - shift + block.shape[1]]
     return forcing + transition @ lagged, lagged
 
 
