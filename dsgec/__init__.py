@@ -13,6 +13,7 @@ from dsgec.version import __version__
 
 if TYPE_CHECKING:
     from dsgec import var
+    from dsgec.api.comparing import compare
     from dsgec.api.model import Model, load, open_results
     from dsgec.api.plotting import plot
     from dsgec.io.results import Results
@@ -23,6 +24,7 @@ __all__ = [
     "Model",
     "Results",
     "__version__",
+    "compare",
     "load",
     "open_results",
     "plot",
@@ -33,6 +35,7 @@ __all__ = [
 _HOMES = {
     "Model": "dsgec.api.model",
     "Results": "dsgec.io.results",
+    "compare": "dsgec.api.comparing",
     "load": "dsgec.api.model",
     "open_results": "dsgec.api.model",
     "plot": "dsgec.api.plotting",

@@ -30,6 +30,7 @@ class ModelBase:
     _data: Any = None  # a path or a DataFrame, in place of the file's `datafile`
     _first: str | int | None = None
     _last: str | int | None = None
+    _regime: str | None = None
     _at: Setup | None = None  # set by `run`, so that each method works on the command that is being run
 
     @cached_property
@@ -70,7 +71,7 @@ class ModelBase:
     def _estimates(self) -> Any:
         from dsgec.estimation.estimates import Estimates
 
-        return Estimates.of(self._posterior)
+        return Estimates.of(self._posterior, self._regime)
 
     def _with_sample(self, setup: Setup) -> Setup:
         options = dict(setup.options)
@@ -87,6 +88,7 @@ class ModelBase:
         described = {
             key: "; ".join(f"{n}={v}" for n, v in pairs.items()) for key, pairs in chosen.items() if pairs
         }
+        described |= {"regime": self._regime} if self._regime else {}
         structure = self._file.structure
         symbols = (*structure.variables, *structure.shocks, *structure.parameters)
         for key, labels in (

@@ -57,6 +57,7 @@ class Estimating(ModelBase):
                 with open_workers(posterior, count, scheduler) as team:
                     tables = estimation.run(team, checkpoint)
                 attributes = {name: value for name, value in estimation.settings.items() if value is not None}
+                attributes["presample"] = posterior.observations.presample
                 if warned:
                     attributes["warnings"] = "\n\n".join(warned)
                 results = self._results(

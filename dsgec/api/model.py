@@ -15,12 +15,14 @@ from dsgec.api.foresight import Foresight
 from dsgec.api.indirect import IndirectInference
 from dsgec.api.likelihood import Likelihood
 from dsgec.api.moments import Moments
+from dsgec.api.prior import PriorPredictive
 from dsgec.api.responses import Responses
 from dsgec.api.running import Running
 from dsgec.api.simulation import Simulation
 from dsgec.api.smoothing import Smoothing
 from dsgec.api.solving import Solving
 from dsgec.api.sweeping import Sweeping
+from dsgec.errors import DsgecError
 from dsgec.io.results import Results
 from dsgec.phrases import counted
 
@@ -34,6 +36,7 @@ class Model(
     Accuracy,
     Likelihood,
     Estimating,
+    PriorPredictive,
     Smoothing,
     Forecasting,
     Running,
@@ -67,6 +70,7 @@ def load(
     settings: Mapping[str, float] | None = None,
     defines: Mapping[str, str] | None = None,
     posterior: Results | str | PathLike[str] | None = None,
+    regime: str | None = None,
     data: Any = None,
     first: str | int | None = None,
     last: str | int | None = None,
@@ -74,15 +78,18 @@ def load(
     """Read a model file.
 
     `settings` are values that beat the file's own (`--set`), and `defines` are macro variables (`-D`).
-    `posterior` is an estimation, or its file, whose estimates replace the calibration. `data` is a file or a
-    DataFrame in place of the file's `datafile`; `first` and `last` are the dates or rows of the sample.
+    `posterior` is an estimation, or its file, whose estimates replace the calibration; `regime` keeps to the
+    draws of one regime. `data` is a file or a DataFrame in place of the file's `datafile`; `first` and `last` are
+    the dates or rows of the sample.
     """
     if posterior is not None and not isinstance(posterior, Results):
         posterior = open_results(posterior)
+    if regime is not None and posterior is None:
+        raise DsgecError("a regime chooses among the draws of a posterior", help="give --posterior too")
     if isinstance(data, str | PathLike):
         data = Path(data)
     macros = {name: str(value) for name, value in (defines or {}).items()}
-    model = Model(Path(path), dict(settings or {}), macros, posterior, data, first, last)
+    model = Model(Path(path), dict(settings or {}), macros, posterior, data, first, last, regime)
     _ = model._file  # a fault in the text is reported here, and not at the first use
     return model
 

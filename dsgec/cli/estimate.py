@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from dsgec import Model, Results
     from dsgec.io.table import Table
 
-_ONLY_IN_THE_FILE = ("posterior/", "sample_stats/", "data", "prior_curves")
+_ONLY_IN_THE_FILE = ("posterior/", "sample_stats/", "regime/", "data", "prior_curves")
 _COUNT = click.IntRange(min=1)
 
 
@@ -102,4 +102,4 @@ def shown(results: Results) -> list[str | Table]:
             )
     names = tables["priors"].axes["parameter"]
     main = Table.of(title, np.column_stack(list(columns.values())), parameter=names, statistic=list(columns))
-    return [main, *(tables[name] for name in ("at_mode", "log_marginal_likelihood") if name in tables)]
+    return [main, *(tables[name] for name in ("regime_probabilities", "at_mode", "log_marginal_likelihood") if name in tables)]

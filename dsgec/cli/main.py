@@ -26,6 +26,8 @@ COMMANDS = {
     "simulate": "A time path.",
     "estimate": "The mode, the posterior and the evidence.",
     "likelihood": "One evaluation, where estimation would start.",
+    "prior": "What the prior implies: regime shares, predictive bands.",
+    "compare": "Evidence and posterior odds of estimated models.",
     "indirect": "Indirect inference: test, estimate.",
     "smooth": "States, shocks and their contributions, given the data.",
     "forecast": "Forecasts with bands, free or held to a path.",

@@ -130,7 +130,7 @@ def takes_model(function: Command | None = None, *, data: bool = False) -> Any:
     def loading(path: Path, **options: Any) -> Any:
         from dsgec.api.model import load
 
-        names = ("settings", "defines", "posterior", "data", "first", "last")
+        names = ("settings", "defines", "posterior", "regime", "data", "first", "last")
         return function(
             load(path, **{name: options.pop(name) for name in names if name in options}), **options
         )
@@ -146,4 +146,5 @@ def takes_model(function: Command | None = None, *, data: bool = False) -> Any:
         ),
         click.option("-D", "defines", metavar="NAME=VALUE", multiple=True, callback=_pairs, help="Define a macro."),
         click.option("--posterior", type=FILE, help="Use the estimates in this results file."),
+        click.option("--regime", metavar="NAME", help="With --posterior: the draws of this regime only."),
     )(loading)  # fmt: skip

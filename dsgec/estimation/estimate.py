@@ -13,6 +13,7 @@ from dsgec.estimation import tables
 from dsgec.estimation.choices import Choices, in_file, share, whole
 from dsgec.estimation.mode import Mode, find_peaks, mode_at
 from dsgec.estimation.posterior import Posterior
+from dsgec.estimation.regimes import posterior_regimes
 from dsgec.estimation.samplers import Job, Sampled, Sampler, chosen_name, planned
 from dsgec.io.table import Table
 from dsgec.sampling.checkpoint import Checkpoint, digest
@@ -102,6 +103,7 @@ class Estimation:
             sampled = sampler.run(Job(posterior, workers, checkpoint, self.seed, mode))
             rows, evidence = sampled.rows, {**evidence, **sampled.evidence}
             found |= {**tables.of_draws(posterior, rows, self._summary(sampler, sampled)), **sampled.tables}
+            found |= posterior_regimes(posterior.solver, rows[..., :-2])
         if posterior.priors.proper:
             found["log_marginal_likelihood"] = Table.of(
                 "Log marginal likelihood", list(evidence.values()), method=list(evidence)

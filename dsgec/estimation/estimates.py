@@ -8,10 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsgec.arrays import Matrix, Vector
-from dsgec.errors import DsgecError
+from dsgec.errors import DsgecError, warn
 from dsgec.estimation.estimated import with_values
 from dsgec.io.results import Results
 from dsgec.model.setup import Setup
+from dsgec.phrases import counted, listed
 from dsgec.sampling.streams import stream
 
 
@@ -22,14 +23,19 @@ class Estimates:
     chains: tuple[Matrix, ...]  # for each parameter, chains x draws; none if there is only a mode
 
     @classmethod
-    def of(cls, results: Results) -> Estimates:
+    def of(cls, results: Results, regime: str | None = None) -> Estimates:
         """From the results of `estimate`, or from the last estimation of a `run`."""
         for part in reversed(results.rounds().values()):
             table = part.tables.get("summary", part.tables.get("mode"))
             if table is not None and list(table.axes) == ["parameter", "statistic"]:
                 names = tuple(table.axes["parameter"].tolist())
                 drawn = [part.tables.get(f"posterior/{name}") for name in names]
-                return cls(names, table.values[:, 0], tuple(one.values for one in drawn if one is not None))
+                chains = tuple(one.values for one in drawn if one is not None)
+                if regime is None:
+                    return cls(names, table.values[:, 0], chains)
+                members = _members(part, regime)
+                chains = tuple(values[members][None] for values in chains)
+                return cls(names, np.array([values.mean() for values in chains]), chains)
         raise DsgecError(
             f"these are results of `dsgec {results.command}`, which hold no estimates",
             help="give --posterior the file that `dsgec estimate` wrote",
@@ -55,3 +61,21 @@ class Estimates:
 
     def draws(self, setup: Setup, count: int, seed: int | None = None) -> Iterator[Setup]:
         return (self.at(setup, values) for values in self.sample(count, seed))
+
+
+def _members(results: Results, regime: str) -> np.ndarray:
+    """Chains x draws: whether each is in the regime."""
+    known = [name.removeprefix("regime/") for name in results.tables if name.startswith("regime/")]
+    if regime not in known:
+        hint = (
+            f"choose {listed(known, conjunction='or')}" if known else "estimate a file with a regimes block"
+        )
+        raise DsgecError(f"the estimation has no regime called {regime}", help=hint)
+    members = results.tables[f"regime/{regime}"].values != 0
+    if (count := int(members.sum())) < 2:
+        raise DsgecError(
+            f"regime {regime} holds {counted(count, 'draw')}", help="draw more, or take another regime"
+        )
+    if count < 100:
+        warn(f"regime {regime} holds only {count} draws, so what is said of it is rough")
+    return members
