@@ -60,7 +60,9 @@ def check(turn: Turn) -> Outcome:
         _as_warnings(fault)
         return
     verdict = Table.of("Blanchard and Kahn's conditions", "they hold, and there is one stable solution")
-    yield turn.model._results("check", {"roots": rule_tables(economy, rule)["roots"], "determinacy": verdict})
+    yield turn.model._results(
+        "check", {"roots": rule_tables(economy, rule)["roots"], "blanchard_kahn": verdict}
+    )
 
 
 def model_diagnostics(turn: Turn) -> Outcome:

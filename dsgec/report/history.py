@@ -38,7 +38,7 @@ def history(results: Results, name: str) -> Figures:
     """A panel for each variable or shock, with its bands, what it compares with, and any data."""
     table = observed_part(results, name)
     names, labels = next(iter(table.axes.values())).tolist(), long_names(results)
-    for page, figure, panels in pages(name, [labels.get(one, one) for one in names], table.title):
+    for page, figure, panels in pages(name, [labels.get(one, one) for one in names], table.title, plain=True):
         for row, panel in panels:
             times = time_axis(panel, table.axes["period"])
             if name not in _LINES:
@@ -61,7 +61,7 @@ def fan(results: Results, name: str) -> Figures:
     before = ahead[:0] if observed is None else observed.axes["period"][-max(2 * len(ahead), 16) :]
     if before.dtype.kind != ahead.dtype.kind:
         before = ahead[0] - np.arange(len(before), 0, -1)
-    for page, figure, panels in pages(name, [labels.get(one, one) for one in names], table.title):
+    for page, figure, panels in pages(name, [labels.get(one, one) for one in names], table.title, plain=True):
         for row, panel in panels:
             data = _row(results, "observed", names[row])
             count = 0 if data is None else len(before)

@@ -78,19 +78,39 @@ def panel_grid(
     *,
     columns: int | None = None,
     size: tuple[float, float] | None = None,
+    plain: bool = False,
 ) -> tuple[Figure, list[Axes]]:
-    """A figure with a panel for each title. `size` is that of one panel, in inches."""
+    """A figure with a panel for each title. `size` is that of one panel, in inches.
+
+    `plain` panels have only a title and short tick labels. Their margins are fixed, which halves the time to draw.
+    """
     columns = columns or (1 if len(titles) == 1 else 2 if len(titles) in (2, 4) else 3)
     width, height = size or {1: (7.0, 3.8), 2: (4.2, 2.7)}.get(columns, (3.1, 2.1))
     rows = math.ceil(len(titles) / columns)
-    figure = _Figure(figsize=(width * columns, height * rows + 0.6), layout="constrained")
+    figure = _Figure(figsize=(width * columns, height * rows + 0.6), layout=None if plain else "constrained")
     figure.suptitle(wrapped(heading, int(10 * width * columns)))
     grid = figure.add_gridspec(rows, columns)
     panels = [figure.add_subplot(grid[place]) for place in range(len(titles))]
     for panel, title in zip(panels, titles, strict=True):
         panel.set_title(wrapped(title, int(11.5 * width)))
         panel.locator_params(nbins=5)
+    if plain:
+        _fix_margins(figure, 0.0)
     return figure, panels
+
+
+def _fix_margins(figure: Figure, legend_height: float) -> None:
+    """In inches, with room for titles of two lines if there are any."""
+    width, height = figure.get_size_inches()
+    rows, columns = figure.axes[0].get_gridspec().get_geometry()  # type: ignore[union-attr]
+    titles = 0.18 * (1 + max(panel.get_title().count("\n") for panel in figure.axes))
+    left, right, bottom, between = 0.7, 0.25, 0.35 + legend_height, 0.42 + titles
+    top = 0.3 + titles + 0.22 * (1 + figure.get_suptitle().count("\n"))
+    figure.subplots_adjust(
+        left / width, bottom / height, 1 - right / width, 1 - top / height,
+        wspace=left * columns / (width - left * columns - right),
+        hspace=between * rows / (height - top - bottom - between * (rows - 1)),
+    )  # fmt: skip
 
 
 def pages(
@@ -120,7 +140,10 @@ def legend(figure: Figure) -> None:
         fitting = int(figure.get_figwidth() / (0.6 + 0.07 * max(map(len, labels))))
         columns = math.ceil(len(labels) / math.ceil(len(labels) / max(fitting, 1)))
         figure.legend(list(entries.values()), labels, loc="outside lower center", ncols=columns)
-        figure.set_figheight(figure.get_figheight() + 0.2 * math.ceil(len(labels) / columns))
+        height = 0.2 * math.ceil(len(labels) / columns)
+        figure.set_figheight(figure.get_figheight() + height)
+        if figure.get_layout_engine() is None:
+            _fix_margins(figure, height + 0.1)
 
 
 def line_style(place: int) -> dict[str, Any]:

@@ -73,7 +73,7 @@ def _panels(
     shaded = _arranged(spread, by) if spread and not lines else None
     moves = np.any(abs(values if shaded is None else shaded) > _NO_RESPONSE, axis=(1, 2))
     shown = np.flatnonzero(moves | (not response))
-    for page, figure, panels in pages(name, [titles[row] for row in shown], heading):
+    for page, figure, panels in pages(name, [titles[row] for row in shown], heading, plain=True):
         for place, panel in panels:
             times = time_axis(panel, table.axes["period"])
             if response:

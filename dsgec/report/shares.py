@@ -50,7 +50,7 @@ def forecast_error_shares(results: Results, name: str) -> Figures:
     table, labels = listed_part(results, name), long_names(results)
     titles, horizons = [labels.get(v, v) for v in table.axes["variable"].tolist()], table.axes["horizon"]
     styles = _styles(results, table.axes["shock"].tolist(), table.values.T)
-    for page, figure, panels in pages(name, titles, f"{table.title}, by horizon"):
+    for page, figure, panels in pages(name, titles, f"{table.title}, by horizon", plain=True):
         for row, panel in panels:
             times = np.arange(len(horizons), dtype=float)
             _stack(panel, times, np.nan_to_num(table.values[:, row].T), styles)

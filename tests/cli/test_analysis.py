@@ -160,9 +160,7 @@ def test_run_repeats_a_command_under_numbered_names(cli, write_model):
     assert run.stdout.count("Correlations") == 1 and run.stdout.count("Theoretical moments") == 2
     results = dsgec.open_results("results/model.run.h5")
     assert_allclose([results[name].loc["u"]["cycle"].iloc[1] for name in ("irf", "irf.2")], [0.4, 0.25])
-    assert {"irf.u", "irf.u.2"} <= set(
-        dsgec.plot(Results("run", {n: results.tables[n] for n in ("irf", "irf.2")}))
-    )
+    assert {"irf.u", "irf.u.2"} <= set(dsgec.plot(results))
     assert Path("results/model.run.pdf").read_bytes().count(b"/Type /Page ") == 2
 
 
