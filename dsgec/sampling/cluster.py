@@ -32,16 +32,15 @@ _unpacking = threading.Lock()
 def connect(shared: object, address: str) -> Iterator[Workers]:
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise DsgecError(
             "--scheduler needs dask.distributed, which is not installed",
             help="install dsgec with its extra `cluster`: pip install 'dsgec[cluster]'",
         ) from None
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL)  # what matters to a user is raised below
-    try:
+    with _unlogged("distributed"), _unlogged("distributed.client"):
         try:
+            get_address_host_port(address)  # a client with a malformed address hangs when it is discarded
             client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError, AssertionError) as error:
             raise DsgecError(
@@ -53,6 +52,16 @@ def connect(shared: object, address: str) -> Iterator[Workers]:
             yield _Cluster(client, address, shared)
         finally:
             client.close()
+
+
+@contextmanager
+def _unlogged(name: str) -> Iterator[None]:
+    """dask logs tracebacks of faults that reach the user as errors anyway."""
+    log = logging.getLogger(name)
+    level = log.level
+    log.setLevel(logging.CRITICAL)
+    try:
+        yield
     finally:
         log.setLevel(level)
 

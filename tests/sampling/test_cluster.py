@@ -122,3 +122,9 @@ def test_an_unreachable_scheduler(cli, monkeypatch):
         run = cli("estimate", shipped("models") / "new_keynesian.mod", "--scheduler", address)
     assert run.status == 1 and f"cannot reach a dask scheduler at {address}" in run.stderr
     assert not list(Path("results").iterdir())
+
+
+@pytest.mark.parametrize("address", ["", "127.0.0.1", "127.0.0.1:port", "http://127.0.0.1:0"])
+def test_a_malformed_address(address):
+    with pytest.raises(DsgecError, match="tcp://HOST:8786"), open_workers(0, scheduler=address):
+        pass
