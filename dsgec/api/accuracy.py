@@ -231,7 +231,8 @@ def _test_tables(
             "Dynamic Euler errors, in percent", dynamic[rows], variable=names, method=methods, statistic=("max", "mean")
         ),
         "den_haan_marcet": Table.of(
-            "Den Haan-Marcet test", statistics, equation=labels[leads], method=methods, statistic=("chi_square", "p_value")
+            "Den Haan-Marcet test", statistics, equation=labels[leads], method=methods,
+            statistic=("chi_square", "p_value")
         ),
     }  # fmt: skip
 

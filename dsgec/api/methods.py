@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any, TypeAlias
@@ -12,7 +13,8 @@ import numpy as np
 from dsgec.api.base import whole_number
 from dsgec.api.choices import order_of, places
 from dsgec.arrays import Matrix, Vector
-from dsgec.errors import DsgecError, note, warn
+from dsgec.errors import DsgecError, DsgecWarning, note, tell, warn
+from dsgec.io.data import Data
 from dsgec.language.expressions import Name
 from dsgec.model.setup import Setup
 from dsgec.phrases import listed, suggestion
@@ -141,8 +143,6 @@ def _from_history(solution: Solution) -> Vector:
 
 def given_shocks(setup: Setup, source: Any) -> Matrix:
     """Shocks x periods, from a file, a DataFrame, or an array that has a column for every shock."""
-    from dsgec.language.data import read_data
-
     known = setup.structure.shock_names
     if isinstance(source, np.ndarray):
         if source.ndim != 2 or source.shape[1] != len(known) or not len(source):
@@ -151,7 +151,7 @@ def given_shocks(setup: Setup, source: Any) -> Matrix:
             )
         names, values, where = known, source.astype(float), "the array"
     else:
-        data = read_data(source)
+        data = _read_whole(source)
         names, values, where = data.names, data.values, data.source
     kept = [i for i, name in enumerate(names) if name in known or name.lower() not in ("", "period", "t")]
     names, values = tuple(names[i] for i in kept), values[:, kept]
@@ -175,6 +175,22 @@ def given_shocks(setup: Setup, source: Any) -> Matrix:
     shocks = np.zeros((len(known), len(values)))
     shocks[places(names, known, "shock")] = values.T
     return shocks
+
+
+def _read_whole(source: Any) -> Data:
+    """A column without numbers is an error here, since leaving it out would set its shock to zero."""
+    from dsgec.language.data import read_data
+
+    with warnings.catch_warnings(record=True) as heard:
+        warnings.simplefilter("always", DsgecWarning)
+        data = read_data(source)
+    for found in (w.message.diagnosis for w in heard if isinstance(w.message, DsgecWarning)):
+        if "no numbers" in found.message:
+            raise DsgecError(
+                found.message.partition(", which")[0], *found.places, help="write 0 for no shock"
+            )
+        tell(found)
+    return data
 
 
 def chosen_shocks(

@@ -66,9 +66,9 @@ def perturbation(economy: Economy, first: FirstOrder, distribution: Distribution
                 parts[degree] = recursion.next_part(parts, degree)
                 if not np.isfinite(parts[degree]).all():
                     raise DsgecError(
-                        f"the terms of order {degree} have no finite solution",
+                        f"the terms of order {degree} have no solution that can be computed reliably",
                         economy.system.structure.position,
-                        help="a root above one may have been counted as stable: lower qz_criterium or the order",
+                        help="look for roots very near one, a large qz_criterium, or variables of very different sizes",
                     )
                 update(degree, "")
     return Perturbation(parts, first.states)

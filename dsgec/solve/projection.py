@@ -23,7 +23,12 @@ _TOLERANCE = 1e-10  # of the change in one round, beside a variable's size
 _NEAR = 1e-3  # the change below which rounds are accelerated; from afar that finds unstable solutions too
 _ROUGH = 1e-3
 _MOST_GRIDS = 12
+_MOST_SETBACKS = 3
 _MARGIN = 0.1  # of the range of a trial simulation, on either side
+
+
+class _NoSolution(DsgecError):
+    """At some point of a grid."""
 
 
 class Projection(Solution):
@@ -92,7 +97,7 @@ class Projection(Solution):
         guess: Callable[[Matrix], Matrix] = partial(np.matmul, linear)
         mixing, outward = self.rule.mixing[len(self.rule.levels) :], np.array([[-1], [1]])
         least = 1e-4 * abs(mixing[:, : len(self.states)]) @ self._period.sizes[self.states]
-        box = np.zeros((2, 0))
+        box, self._setbacks = np.zeros((2, len(mixing))), 0
         for attempt in range(_MOST_GRIDS):
             inputs = self._trial(guess, shocks)
             reach = np.array([extreme.reduce(mixing @ inputs, axis=1) for extreme in (np.fmin, np.fmax)])
@@ -101,11 +106,22 @@ class Projection(Solution):
             if attempt and (outward * (box - needed) >= 0).all():
                 break
             widest = box + outward * (box[1] - box[0]) / 2 if attempt else reach + margin
-            box = np.clip(wanted, *widest)
-            box = np.where(box[0] < box[1], box, wanted)
-            self._iterate(self.rule._replace(low=box[0], high=box[1]), guess)
+            wider = np.clip(wanted, *widest)
+            box = self._solve_towards(np.where(wider[0] < wider[1], wider, wanted), box, guess)
             guess = partial(_by_rule, self.rule)
         self._check_between_points(inputs[:, 1::97])
+
+    def _solve_towards(self, box: Matrix, solved: Matrix, guess: Callable[[Matrix], Matrix]) -> Matrix:
+        """Solve on `box` or, a few times in all, on one nearer to that which is already `solved`."""
+        while True:
+            try:
+                self._iterate(self.rule._replace(low=box[0], high=box[1]), guess)
+                return box
+            except _NoSolution:
+                self._setbacks += 1
+                if self._setbacks > _MOST_SETBACKS:
+                    raise
+                box = (box + solved) / 2
 
     def _trial(self, rule: Callable[[Matrix], Matrix], shocks: Array) -> Matrix:
         """The states' deviations and the shocks, in the steady state and in each period of a simulation."""
@@ -123,6 +139,7 @@ class Projection(Solution):
         root = period.solve(states, values, shocks, self._future)
         spread = np.maximum(values.std(axis=1), 1e-6 * self.problem.sizes)
         errors = np.where(root.solved, abs(root.values - values), np.inf).mean(axis=1) / spread
+        errors = errors[: self.economy.system.declared]
         if not errors.max() < _ROUGH:
             name = self.economy.system.label(int(errors.argmax()))
             warn(
@@ -189,7 +206,7 @@ class Projection(Solution):
             f"{c.name} = {c.level(x):.6g}" for c, x in zip(self._coordinates, places[:, point], strict=True)
         )
         ranges = zip(self._free, self.rule.low, self.rule.high, strict=True)
-        return DsgecError(
+        return _NoSolution(
             f"projection finds no solution at {counted(int((~root.solved).sum()), 'point')} of its grid: "
             "this equation cannot be met",
             self.economy.system.equations[row].position,

@@ -20,11 +20,15 @@ def solve_sylvester(feedback: Matrix, motion: Matrix, known: Matrix, degree: int
     places = rank(np.indices((states,) * degree, np.int16).reshape(degree, -1).T)
     orderings = np.bincount(places)[:, None]
     target = np.ascontiguousarray((known / orderings)[places].T)
-    tensor = _geometric_sum(-feedback, motion, target, degree)
-    # Powers of a matrix that is far from normal lose digits, which one correction wins back.
-    left = target - tensor - feedback @ _on_each_axis(tensor, motion, degree)
-    if not abs(left).max() <= 1e-13 * abs(target).max():
-        tensor += _geometric_sum(-feedback, motion, left, degree)
+    tensor, left = np.zeros_like(target), target
+    for _ in range(6):  # powers of a matrix that is far from normal lose digits, which corrections win back
+        correction = _geometric_sum(-feedback, motion, left, degree)
+        tensor += correction
+        left = target - tensor - feedback @ _on_each_axis(tensor, motion, degree)
+        if abs(left).max() <= 1e-13 * abs(target).max() or abs(correction).max() <= 1e-8 * abs(tensor).max():
+            break
+    else:
+        return known * np.nan
     rising = np.ravel_multi_index(tuple(monomials(states, degree).T), (states,) * degree)
     return tensor[:, rising].T * orderings
 

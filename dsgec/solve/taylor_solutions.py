@@ -27,7 +27,7 @@ class _Taylor(Solution):
         coefficients = tuple(np.ascontiguousarray(parts[degree].T) for degree in degrees)
         self.rule = TaylorRule(centre, self.states, coefficients, parents, lasts)
         terms = sum(map(len, parts.values()))
-        self.piece = int(np.clip(100_000 // terms, 48, 2048))  # so that the monomials stay in the cache
+        self.piece = int(np.clip(170_000 // terms, 48, 2048))  # so that the monomials stay in the cache
         self.cost = 1 + terms * (len(centre) + 30) * 1e-4
 
 
