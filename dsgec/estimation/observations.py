@@ -144,7 +144,8 @@ def _sample(setup: Setup, data: Any) -> tuple[int, int]:
         )
     if last > rows:
         raise DsgecError(
-            f"nobs asks for {counted(last - first, 'period')} from row {first + 1}, but {data.source} ends at row {rows}",
+            f"nobs asks for {counted(last - first, 'period')} from row {first + 1}, "
+            f"but {data.source} ends at row {rows}",
             place_of(setup, "nobs"),
             help=f"nobs can be {rows - first} at most; without it, the sample runs to the end",
         )

@@ -157,7 +157,8 @@ class Posterior:
             )
         if abs(compiled - plain) > 1e-4 + 1e-7 * abs(plain):
             warn(
-                f"rounding error moves the log likelihood: two methods give {plain:.10g} and {compiled:.10g} at the start",
+                "rounding error moves the log likelihood: "
+                f"two methods give {plain:.10g} and {compiled:.10g} at the start",
                 place_of(self.setup),
                 help=hint,
             )

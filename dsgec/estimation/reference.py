@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from dsgec.arrays import Matrix
+from dsgec.analysis.moments import lyapunov
+from dsgec.arrays import Matrix, Vector
 from dsgec.errors import DsgecError, muted, warn
 from dsgec.estimation.filtering import Filtered, StateSpace, kalman_filter
 from dsgec.estimation.observations import Observations, trend_slopes
@@ -18,6 +20,7 @@ from dsgec.solve.first_order import FirstOrder, first_order, solved
 from dsgec.solve.pencil import STABLE_BELOW
 
 _FAR = 4.0  # standard deviations between the mean of a series and the model's
+_OTHER_UNITS = 15.0  # the ratio of their standard deviations
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +77,7 @@ class Reference:
                 help="look for data or standard errors of an extreme size",
             )
         self._check_singular()
-        self._warn_of_means()
+        self._warn_of_units()
 
     def _check_count(self) -> None:
         setup, values = self.economy.setup, self.observations.values
@@ -140,23 +143,43 @@ class Reference:
             help=help,
         )
 
-    def _warn_of_means(self) -> None:
+    def _warn_of_units(self) -> None:
         roots = abs(self.rule.roots[: len(self.rule.states) + self.rule.degree])
         if self.settings.start != "diffuse" and np.any(roots > 2 - STABLE_BELOW):
             return
+        place = place_of(self.economy.setup, "datafile")
         for j, name in enumerate(self.observations.names):
             present = ~np.isnan(self.observations.values[:, j])
             data, model = self.observations.values[present, j], self.means[present, j]
-            spread = max(np.std(data - model), np.sqrt(abs(self.space.start[j, j])))
-            if self.space.diffuse[j, j] < 1e-12 and abs(np.mean(data - model)) > _FAR * spread:
+            data_sd, model_sd = np.std(data - model), np.sqrt(abs(self._variances[j]))
+            if self.space.diffuse[j, j] > 1e-12:
+                continue
+            if abs(np.mean(data - model)) > _FAR * (spread := max(data_sd, model_sd)):
                 warn(
                     f"{name} has mean {data.mean():.4g} in the data, but {model.mean():.4g} in the model",
-                    place_of(self.economy.setup, "datafile"),
+                    place,
                     details=[
                         f"That is far, beside a standard deviation of {spread:.3g} at the starting values."
                     ],
                     help="check the units of the data; give its equation a constant, or demean with prefilter=1",
                 )
+            elif len(data) >= 8 and not model_sd / _OTHER_UNITS <= data_sd <= model_sd * _OTHER_UNITS:
+                warn(
+                    f"{name} has a standard deviation of {data_sd:.3g} in the data, "
+                    f"but {model_sd:.3g} in the model at the starting values",
+                    place,
+                    help="check that both are in the same units: percent or fractions, a year or a quarter",
+                )
+
+    @cached_property
+    def _variances(self) -> Vector:
+        """The observables' unconditional ones, apart from unit roots, however the filter starts."""
+        space, p = self.space, len(self.observations.names)
+        if self.settings.start != "wide":
+            return np.diag(space.start)
+        return np.diag(
+            space.motion @ lyapunov(space.motion[p:], space.noise[p:, p:]) @ space.motion.T + space.noise
+        )
 
 
 def _check_covariance(setup: Setup, covariance: Matrix, what: str) -> None:
@@ -193,7 +216,8 @@ def _unit_root(economy: Economy, rule: FirstOrder, bound: float) -> DsgecError:
     shares = abs(vectors[:, abs(roots) >= bound]).max(axis=1, initial=0.0)
     names = [economy.system.label(state) for state in rule.states[shares > 1e-6]]
     return DsgecError(
-        f"the model has a root of modulus {abs(roots).max():.7g}, so the filter has no stationary distribution to start from",
+        f"the model has a root of modulus {abs(roots).max():.7g}, "
+        "so the filter has no stationary distribution to start from",
         place_of(economy.setup, "lik_init"),
         details=[f"That root moves {listed(names)}."] if names else [],
         help="if it is meant to be a unit root, add diffuse_filter to the options of estimation",

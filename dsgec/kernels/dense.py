@@ -10,33 +10,20 @@ from dsgec.kernels.lanes import load, plus_times, spread, store, store_inside, t
 from dsgec.kernels.views import LANES
 
 # As many sums as the registers hold. The order of each sum is the same for any tile, and so is the result.
-_WIDE = 2 if get_host_cpu_features().get("avx512f") else 1
-_block, _narrow_block, _strip, _narrow_strip = tile(4, _WIDE), tile(4, 1), tile(1, 2 * _WIDE), tile(1, 1)
+_WIDE = 4 if get_host_cpu_features().get("avx512f") else 1
+_block, _strip = tile(4, _WIDE), tile(1, 4)
 
 
 @inner
 def _multiply(out: Matrix, left: Matrix, right: Matrix, weight: float, keep: bool) -> None:
     rows, columns = out.shape
     whole = rows - (rows & 3)
-    j = 0
-    while j < columns:
-        wide = columns - j > (_WIDE - 1) * LANES
-        i = 0
-        while i < whole:
-            if wide:
-                _block(out, left, right, i, j, weight, keep)
-            else:
-                _narrow_block(out, left, right, i, j, weight, keep)
-            i += 4
-        j += _WIDE * LANES
+    for j in range(0, columns, _WIDE * LANES):
+        for i in range(0, whole, 4):
+            _block(out, left, right, i, j, weight, keep)
     for i in range(whole, rows):
-        j = 0
-        while columns - j > (2 * _WIDE - 1) * LANES:
+        for j in range(0, columns, 4 * LANES):
             _strip(out, left, right, i, j, weight, keep)
-            j += 2 * _WIDE * LANES
-        while j < columns:
-            _narrow_strip(out, left, right, i, j, weight, keep)
-            j += LANES
 
 
 @inner

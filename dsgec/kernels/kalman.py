@@ -311,8 +311,9 @@ def _recursions(work: Filter, first: int, count: int) -> float:
                 if not 1e-100 < product < 1e100:
                     total, product = total + math.log(product), 1.0
         if used > 1 and (t >= due or used > compact + 3 + (compact >> 2) or used > len(work.change) + 1):
-            used = compact = _compress(work, rows, used)
-            due, changed = t + 4 + (t >> 1), True
+            compact = _compress(work, rows, used)
+            due = t + 4 + (t >> 1 if compact < used else 2 * t)
+            used, changed = compact, True
         if changed:
             _increases_first(rows, weights, used)
     return total + math.log(product)

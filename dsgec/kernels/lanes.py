@@ -10,7 +10,7 @@ from numba.extending import models, register_model
 
 from dsgec.kernels.views import INTEGER, LANES, MATRIX, VECTOR, instruction, members
 
-PACKED = ir.VectorType(ir.DoubleType(), LANES)
+PACKED, _INTEGERS = ir.VectorType(ir.DoubleType(), LANES), ir.VectorType(INTEGER, LANES)
 
 
 class _Lanes(types.Type):
@@ -43,7 +43,7 @@ def fused(builder: Any, left: Any, right: Any, added: Any) -> Any:
 
 
 def first_lanes(builder: Any, count: Any, inside: Any, outside: Any) -> Any:
-    numbers = ir.VectorType(INTEGER, LANES)(list(range(LANES)))
+    numbers = _INTEGERS(list(range(LANES)))
     return builder.select(
         builder.icmp_signed("<", numbers, spread_over_lanes(builder, count)), inside, outside
     )
@@ -91,55 +91,91 @@ def plus_times(builder: Any, added: Any, factor: Any, lanes: Any) -> Any:
 def largest(builder: Any, matrix: Any) -> Any:
     """The largest absolute value, or NaN if there is one. Without their signs, floats sort as integers do."""
     data, rows, columns, step = members(builder, matrix)
-    bits = ir.VectorType(INTEGER, LANES)
+    bits = _INTEGERS
     most = cgutils.alloca_once_value(builder, bits(None))
-    with cgutils.for_range(builder, rows) as row:
-        with cgutils.for_range_slice(builder, INTEGER(0), columns, INTEGER(LANES)) as (first, _):
-            place = packed_at(builder, data, builder.add(builder.mul(row.index, step), first))
-            mask = first_lanes(builder, builder.sub(columns, first), bits([2**63 - 1] * LANES), bits(None))
-            sizes = builder.and_(builder.bitcast(builder.load(place, align=8), bits), mask)
-            before = builder.load(most)
-            builder.store(builder.select(builder.icmp_signed(">", sizes, before), sizes, before), most)
+    with (
+        cgutils.for_range(builder, rows) as row,
+        cgutils.for_range_slice(builder, INTEGER(0), columns, INTEGER(LANES)) as (first, _),
+    ):
+        place = packed_at(builder, data, builder.add(builder.mul(row.index, step), first))
+        mask = first_lanes(builder, builder.sub(columns, first), bits([2**63 - 1] * LANES), bits(None))
+        sizes = builder.and_(builder.bitcast(builder.load(place, align=8), bits), mask)
+        before = builder.load(most)
+        builder.store(builder.select(builder.icmp_signed(">", sizes, before), sizes, before), most)
     kind = ir.FunctionType(INTEGER, [bits])
     reduce = cgutils.get_or_insert_function(builder.module, kind, f"llvm.vector.reduce.smax.v{LANES}i64")
     return builder.bitcast(builder.call(reduce, [builder.load(most)]), ir.DoubleType())
 
 
-def tile(rows: int, vectors: int) -> Any:
-    """A function for one block of a matrix product, summed in registers: `rows` by `vectors` times `LANES`."""
+def tile(rows: int, widest: int) -> Any:
+    """A function for one block of a matrix product, summed in registers: `rows` by up to `widest` times `LANES`.
+
+    `product_tile(out, left, right, row, column, weight, keep)` sets that block of `out` to weight * left @ right,
+    plus what it held if `keep`.
+    """
 
     def product_tile(
         builder: Any, out: Any, left: Any, right: Any, row: Any, column: Any, weight: Any, keep: Any
     ) -> None:
-        out_data, _, columns, out_step = members(builder, out)
-        left_data, _, inner, left_step = members(builder, left)
-        right_data, _, _, right_step = members(builder, right)
-        row_numbers = [builder.add(row, INTEGER(i)) for i in range(rows)]
-        firsts = [builder.add(column, INTEGER(j * LANES)) for j in range(vectors)]
-        sums = [[cgutils.alloca_once_value(builder, PACKED(None)) for _ in firsts] for _ in row_numbers]
-
-        def offset(row: Any, step: Any, column: Any) -> Any:
-            return builder.add(builder.mul(row, step), column)
-
-        with cgutils.for_range(builder, inner) as loop:
-            places = [packed_at(builder, right_data, offset(loop.index, right_step, j)) for j in firsts]
-            across = [builder.load(place, align=8) for place in places]
-            for i, row_sums in zip(row_numbers, sums, strict=True):
-                factor = builder.load(builder.gep(left_data, [offset(i, left_step, loop.index)]))
-                factors = spread_over_lanes(builder, factor)
-                for lanes, total in zip(across, row_sums, strict=True):
-                    builder.store(fused(builder, factors, lanes, builder.load(total)), total)
-        weights = spread_over_lanes(builder, weight)
-        for i, row_sums in zip(row_numbers, sums, strict=True):
-            for j, total in zip(firsts, row_sums, strict=True):
-                place = packed_at(builder, out_data, offset(i, out_step, j))
-                before = builder.load(place, align=8)
-                after = fused(
-                    builder, weights, builder.load(total), builder.select(keep, before, PACKED(None))
-                )
-                if j is firsts[-1]:
-                    after = first_lanes(builder, builder.sub(columns, j), after, before)
-                builder.store(after, place, align=8)
+        remaining = builder.sub(builder.extract_value(out, 2), column)
+        blocks = [builder.append_basic_block() for _ in range(widest + 1)]
+        choice = builder.switch(builder.udiv(builder.sub(remaining, INTEGER(1)), INTEGER(LANES)), blocks[-2])
+        for vectors in range(1, widest + 1):
+            choice.add_case(INTEGER(vectors - 1), blocks[vectors - 1])
+            builder.position_at_end(blocks[vectors - 1])
+            row_numbers = [builder.add(row, INTEGER(i)) for i in range(rows)]
+            firsts = [builder.add(column, INTEGER(j * LANES)) for j in range(vectors)]
+            _write(
+                builder,
+                out,
+                row_numbers,
+                firsts,
+                _sums(builder, left, right, row_numbers, firsts),
+                weight,
+                keep,
+            )
+            builder.branch(blocks[-1])
+        builder.position_at_end(blocks[-1])
 
     operands = (MATRIX, MATRIX, MATRIX, types.int64, types.int64, types.float64, types.boolean)
     return instruction(types.none, *operands)(product_tile)
+
+
+def _sums(builder: Any, left: Any, right: Any, rows: list[Any], firsts: list[Any]) -> list[list[Any]]:
+    """A single row passes over its zeros, which pays in the sparse triangle that elimination leaves."""
+    left_data, _, inner, left_step = members(builder, left)
+    right_data, _, _, right_step = members(builder, right)
+    sums = [[cgutils.alloca_once_value(builder, PACKED(None)) for _ in firsts] for _ in rows]
+    with cgutils.for_range(builder, inner) as loop:
+        places = [builder.gep(left_data, [builder.add(builder.mul(i, left_step), loop.index)]) for i in rows]
+        factors = [builder.load(place) for place in places]
+        needed = (
+            cgutils.true_bit if rows[1:] else builder.fcmp_unordered("!=", factors[0], factors[0].type(0))
+        )
+        with builder.if_then(needed):
+            start = builder.mul(loop.index, right_step)
+            across = [
+                builder.load(packed_at(builder, right_data, builder.add(start, j)), align=8) for j in firsts
+            ]
+            for factor, row_sums in zip(factors, sums, strict=True):
+                for lanes, total in zip(across, row_sums, strict=True):
+                    builder.store(
+                        fused(builder, spread_over_lanes(builder, factor), lanes, builder.load(total)), total
+                    )
+    return sums
+
+
+def _write(
+    builder: Any, out: Any, rows: list[Any], firsts: list[Any], sums: Any, weight: Any, keep: Any
+) -> None:
+    data, _, columns, step = members(builder, out)
+    weights = spread_over_lanes(builder, weight)
+    kept = builder.icmp_signed("!=", spread_over_lanes(builder, builder.zext(keep, INTEGER)), _INTEGERS(None))
+    for i, row_sums in zip(rows, sums, strict=True):
+        for j, total in zip(firsts, row_sums, strict=True):
+            place = packed_at(builder, data, builder.add(builder.mul(i, step), j))
+            before = builder.load(place, align=8)
+            after = fused(builder, weights, builder.load(total), builder.select(kept, before, PACKED(None)))
+            if j is firsts[-1]:
+                after = first_lanes(builder, builder.sub(columns, j), after, before)
+            builder.store(after, place, align=8)

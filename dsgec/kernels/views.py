@@ -32,7 +32,8 @@ INTEGER = ir.IntType(64)
 
 def zeros(*shape: int) -> Array:
     """An array for a kernel: each row is aligned, and may be read or written in whole `LANES`."""
-    padded = (*shape[:-1], -(-max(shape[-1], 1) // LANES) * LANES)
+    vectors = -(-max(shape[-1], 1) // LANES)
+    padded = (*shape[:-1], LANES * (vectors + (vectors % 8 == 0)))  # or all rows would share a few cache sets
     size = int(np.prod(padded))
     memory = np.zeros(size + 2 * LANES)
     first = -memory.ctypes.data % (8 * LANES) // 8

@@ -146,6 +146,11 @@ def test_a_fault_is_named(run, options, changes, message):
         ({"half = 0.5": "half = rho"}, "half was computed once from rho"),
         ({"rho*x(-1)": "0.5*x(-1)"}, "does not depend on rho"),
         ({"half*x + u": "half*x + u + 50"}, "but 50 in the model"),
+        ({"half*x + u": "80*(half*x + u)"}, "but 130 in the model at the starting values"),
+        (
+            {"half*x + u": "(half*x + u)/50", "'data.csv'": "'data.csv', lik_init=2"},
+            "but 0.0325 in the model",
+        ),
         ({"half*x + u": "half*x", "+ e;": "+ e + u;"}, "leaves out those 12 observations"),
     ],
 )

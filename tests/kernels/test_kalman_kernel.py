@@ -39,7 +39,7 @@ def plain(rule, observed, shocks, errors, data, settings, presample=0):
 def joint_density(rule, observed, shocks, errors, data, start=None):
     """Of all the data as one normal vector; `start` is the covariance of the states in period 0."""
     motion, push = rule.transition[rule.states], rule.impact[rule.states]
-    (periods, p), (m, k) = data.shape, push.shape
+    periods, (m, k) = len(data), push.shape
     if start is None:
         start = solve_discrete_lyapunov(motion, push @ shocks @ push.T, "direct") if m else motion
     states, rows = np.eye(m, m + periods * k), []
