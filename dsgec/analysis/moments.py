@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,6 +43,11 @@ def second_moments(
         lasting = abs(roots) >= unit_from
         return lasting if filter is None else lasting & (filter.gain(abs(np.angle(roots))) > 1e-12)
 
+    if signed := _signed_parts(rules):
+        more, less = (
+            second_moments(part, rows, lags, unit_from=unit_from, filter=filter, grid=grid) for part in signed
+        )
+        return SecondMoments(more[0] - less[0], more[1] - less[1], np.full_like(more.by_shock, np.nan))
     parts = []
     for piece in rules.pieces(rules.transition[0].size * rules.impact.shape[-1]):
         process, wanders, _ = stationary_part(piece, rows, is_unit)
@@ -98,6 +103,17 @@ def stationary_part(
         spaces[int(draw)], stable = basis[:, :count], basis[:, count:] @ basis[:, count:].T
         motion[draw], push[draw] = stable @ motion[draw] @ stable, stable @ push[draw]
     return Process(motion, push, loading, impact[:, rows]), wanders, spaces
+
+
+def _signed_parts(rules: Rules) -> list[Rules]:
+    """Dynare takes a covariance with a shock that has no variance as it stands. Such a matrix is the difference of
+    two true ones, and so are its moments, but no shock has a share in them. A true matrix gives nothing."""
+    covariance = rules.shock_covariance
+    if not covariance[np.einsum("dss->ds", covariance) == 0].any():
+        return []
+    values, vectors = np.linalg.eigh(covariance)
+    factors = (vectors * np.sqrt((sign * values).clip(min=0))[:, None] for sign in (1, -1))
+    return [replace(rules, shock_covariance=factor @ factor.mT) for factor in factors]
 
 
 def _unfiltered(process: Process, lags: int) -> SecondMoments:

@@ -66,6 +66,12 @@ def test_moments_in_closed_form(cli, write_model):
     assert_allclose(found["autocorrelation"]["cycle"]["3"], 0.8**3)
 
 
+def test_a_covariance_without_a_variance_is_taken_as_it_stands(cli, write_model):
+    run = cli("moments", write_model(TREND + "shocks; var e = 0; var e, u = 0.01; end;"), "--json")
+    assert run.json["std"]["growth"] ** 2 == pytest.approx(2 * 0.25 / 1.8 + 4 * 0.01)
+    assert run.json["variance_decomposition"]["growth"]["u"] is None and "warning" in run.stderr
+
+
 def test_a_unit_root_leaves_only_its_variables_without_moments(cli, write_model):
     run = cli("moments", write_model(TREND), "--set", "rho=1", "--json")
     assert run.json["std"] == {"growth": pytest.approx(0.61**0.5), "cycle": None}
