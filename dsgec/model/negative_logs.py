@@ -1,4 +1,4 @@
-"""Equations such as gap = log(x) - log(x_bar) where x and x_bar are both negative.
+"""Equations such as gap = log(x) - log(x_bar) where x, at its guess, and x_bar are both negative.
 
 MATLAB computes with complex numbers, in which the two imaginary parts cancel. dsgec computes with real ones,
 so it writes such an equation as gap = log(-x) - log(-x_bar).
@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from dsgec.language.expressions import Apply, Expression, Name, Number, names, nodes, rewrite
+from dsgec.language.expressions import Apply, Expression, Name, Number, nodes, rewrite
 from dsgec.model.functions import evaluate, with_constants
 from dsgec.model.structure import Equation, Structure
 
@@ -20,14 +20,11 @@ _Logs = frozenset[tuple[int, Expression]]  # each with the id of its equation
 class NegativeLogs:
     def __init__(self, structure: Structure) -> None:
         self._structure = structure
-        dated = {*structure.variable_names, *structure.shock_names}
-        self._logs: dict[int, tuple[Equation, list[Apply], list[Apply]]] = {}  # all, and those of constants
-        for equation in (*structure.equations, *structure.static_equations):
-            if id(equation) not in self._logs:
-                logs = [n for n in nodes(equation.residual) if isinstance(n, Apply) and n.operator == "log"]
-                fixed = [log for log in logs if all(name.name not in dated for name in names(log))]
-                self._logs[id(equation)] = equation, logs, fixed
-        self._logs = {key: found for key, found in self._logs.items() if found[2]}
+        self._logs: dict[int, tuple[Equation, list[Apply]]] = {}  # of the equations that hold several
+        for equation in {id(e): e for e in (*structure.equations, *structure.static_equations)}.values():
+            logs = [n for n in nodes(equation.residual) if isinstance(n, Apply) and n.operator == "log"]
+            if len(logs) > 1:
+                self._logs[id(equation)] = equation, logs
         self._variants: dict[_Logs, Structure] = {frozenset(): structure}
 
     def made_real(self, parameters: Mapping[str, float], guess: Mapping[str, float]) -> Structure:
@@ -40,11 +37,10 @@ class NegativeLogs:
             return known[name.name]
 
         turned: set[tuple[int, Expression]] = set()
-        for equation, logs, fixed in self._logs.values():
-            if any(evaluate(log.operands[0], value) < 0 for log in fixed):
-                negative: set[Expression] = {log for log in logs if evaluate(log.operands[0], value) < 0}
-                if _cancel(equation.residual, negative, value):
-                    turned.update((id(equation), log) for log in negative)
+        for equation, logs in self._logs.values():
+            negative: set[Expression] = {log for log in logs if evaluate(log.operands[0], value) < 0}
+            if negative and _cancel(equation.residual, negative, value):
+                turned.update((id(equation), log) for log in negative)
         key = frozenset(turned)
         if key not in self._variants:
             self._variants[key] = replace(

@@ -97,3 +97,12 @@ def test_a_regime_reads_as_the_same_words_do_in_python(structure, determinate, a
     (regime,) = structure(f"{MODEL} regimes; mixed = {condition}; end;").regimes
     assert evaluate(regime.value, lambda name: values[name.name]) == eval(condition, values)
     assert render(regime.value) == condition
+
+
+@pytest.mark.parametrize(
+    ("formula", "read_as"),
+    [("log(x) - log(x(-1))", "log(-x) - log(-x(-1))"), ("log(x) + log(x(-1))", "log(x) + log(x(-1))")],
+)
+def test_logs_of_negative_values_are_real_only_if_their_imaginary_parts_cancel(setups, formula, read_as):
+    last = setups(f"{HEAD} model; x = -1 + e; y = {formula}; end; initval; x = -1; end;")[-1]
+    assert render(last.structure.equations[1].right) == read_as
