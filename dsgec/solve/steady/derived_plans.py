@@ -9,13 +9,16 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from dsgec import limits
 from dsgec.compiler.cache import cached_text, fingerprint
 from dsgec.errors import Position
-from dsgec.language.expressions import Apply, Expression, Name, Number, rewrite
+from dsgec.language.expressions import Apply, Expression, Name, Number, extent, rewrite
 from dsgec.model.setup import Setup
 from dsgec.model.steady_plan import SteadyPlan
 from dsgec.model.structure import Assignment
 from dsgec.solve.steady.problem import Problem, problem_of
+
+_LARGEST_GAP = 20_000  # operations, past which a plan is no better than the equations themselves
 
 
 def derived_plans(setup: Setup) -> Iterator[SteadyPlan]:
@@ -41,6 +44,9 @@ def _derived(problem: Problem, known: list[str], avoided: dict[str, float]) -> s
     points = {name: (*values[:2], avoided.get(name, values[2])) for name, values in general.items()}
     stages = eliminate(problem, points, {}).stages
     if any(len(stage.gaps) != len(stage.unknowns) for stage in stages):
+        return json.dumps(None)
+    sizes = [extent(gap, {}) for stage in stages for gap in stage.gaps]
+    if any(depth > limits.EXPRESSION_DEPTH or size > _LARGEST_GAP for depth, size in sizes):
         return json.dumps(None)
     tidier, synonyms = Tidier(problem.structure.position), dict[str, Expression]()
 

@@ -23,7 +23,7 @@ from dsgec.solve.steady.signomials import Signomial, Signomials, Term
 
 _MOST_GROWTH = 150  # of the other equations, for one substitution
 _LARGEST_EQUATION = 400  # past which it is not solved for an unknown
-_WORK = 400_000  # equations looked at, after which blocks go to the search as they are
+_WORK = 200_000  # equations looked at, after which blocks go to the search as they are
 
 
 @dataclass(frozen=True, eq=False)
@@ -212,6 +212,9 @@ class _Elimination:
         weights: Counter[int] = Counter()
         for row in rows:
             weights.update(row.weights)
+        held = {
+            u for row in rows if row.signomial.size > 2 * _LARGEST_EQUATION for u in row.signomial.unknowns
+        }
         growths = [
             (0, 0, place, unknown)  # the one declared first goes, so that k/l comes out and not l/k
             if row.is_ratio
@@ -219,6 +222,7 @@ class _Elimination:
             for place, row in enumerate(rows)
             if not products or len(row.signomial.terms) <= 2 or self._is_linear_in_logs(row)
             for unknown, own in row.weights.items()
+            if unknown not in held
         ]
         for growth, _, place, unknown in sorted(growths):
             if growth > _MOST_GROWTH and not products:
@@ -281,8 +285,9 @@ class _Elimination:
                         rows.remove(row)
                         break
             else:
-                counts = Counter(u for row in rows for u in row.signomial.unknowns & left)
-                unknown = max(sorted(left), key=counts.__getitem__)
+                looked_at = rows if self.work <= _WORK else []
+                counts = Counter(u for row in looked_at for u in row.signomial.unknowns & left)
+                unknown = max(sorted(counts or left), key=counts.__getitem__)
                 torn.append(self.algebra.names[unknown])
                 self.arithmetic.suppose(torn[-1])
                 self.solved.add(unknown)

@@ -85,7 +85,14 @@ def _error(setup: Setup, finding: _Finding, works: Callable[[Setup], bool], trie
     lines = {(place.file, place.line): place for place in reversed(places) if place}
     tips = [advice(setup, found), finding.help if finding.exact is not None or not found else ""]
     unique = [place for place in dict.fromkeys(places) if place in lines.values()]
-    return DsgecError(finding.message, *unique, details=finding.details, help="\n".join(filter(None, tips)))
+    declared = {*setup.parameters, *setup.values, *(constant.name for constant in problem.constants)}
+
+    def spelt(text: str) -> str:
+        """(k/l) for the k_per_l of a derivation."""
+        return re.sub(r"(\w+)_per_(\w+)", lambda m: m[0] if m[0] in declared else f"({m[1]}/{m[2]})", text)
+
+    details = [spelt(line) for line in finding.details]
+    return DsgecError(spelt(finding.message), *unique, details=details, help="\n".join(filter(None, tips)))
 
 
 def _upstream(problem: Problem, rows: Sequence[int]) -> list[int]:
@@ -130,15 +137,10 @@ def _in_closed_form(
     earlier = [formulas[name] for name in fault.inputs if name in formulas][:3]
     details = [f"{s.name} = {shown(s.value)} = {found[s.name]:.6g}" for s in earlier]
     details.append(f"{step.name} = {shown(step.value)}")
-    ratios = {name for name in formulas if "_per_" in name and name not in problem.unknowns}
-
-    def spelt(text: str) -> str:
-        return re.sub(r"\w+", lambda w: f"({w[0].replace('_per_', '/')})" if w[0] in ratios else w[0], text)
-
     return _Finding(
-        f"no steady state was found: {spelt(fault.cause)}",
+        f"no steady state was found: {fault.cause}",
         [step.position, *(other.position for other in earlier)],
-        ["at rest, the equations give", *(f"  {spelt(line)}" for line in details)],
+        ["at rest, the equations give", *(f"  {line}" for line in details)],
         [
             row
             for row, e in enumerate(problem.equations)
@@ -209,7 +211,7 @@ def _at_the_end(
         setup, economy.module, np.array([values[name] for name in setup.structure.parameter_names])
     )
     left, right = statics.null_spaces(np.array([values[name] for name in variables]))
-    weights = abs(left @ (left.T @ gaps[: len(variables)]))
+    weights = abs(left @ (left.T @ gaps[: len(variables)])) * (abs(gaps).max() > 1e-12)
     conditions = derivation.conditions if derivation else ()
     unmet = next(
         (c for c in conditions if abs(value_of(c.residual, values)) > 0 and not holds(c.residual, values)),
@@ -255,7 +257,7 @@ def _unmet(setup: Setup, condition: Condition, free: Sequence[str], values: Mapp
         details
         + ([f"and nothing settles {listed(free)}, which would grow or shrink for ever"] if free else []),
         list(condition.rows),
-        "if that growth is meant, write the model in growth rates or ratios; if not, a term that closes it is missing",
+        "if that growth is meant, write the model in growth rates or ratios; if not, a term is missing",
         exact,
     )
 
