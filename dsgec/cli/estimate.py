@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from dsgec.cli.analysis_options import numbers
 from dsgec.cli.options import example, output_options, takes_model
 from dsgec.cli.output import as_json, deliver, results_path, say
 from dsgec.errors import recording
@@ -42,6 +43,11 @@ _COUNT = click.IntRange(min=1)
 @click.option("--bend", type=float, help="smc: the fixed schedule is (stage / stages)^BEND  [default: 2]")
 @click.option("--blocks", type=_COUNT, help="smc: random blocks of parameters that move in turn.")
 @click.option("--mutations", type=_COUNT, help="smc: passes over the blocks in each stage.")
+@click.option(
+    "--dsge-var", metavar="WEIGHTS", callback=lambda c, o, text: text if text == "grid" else numbers(c, o, text),
+    help="Estimate a VAR, with the model as its prior: one weight, several (0.5,1,inf), or grid.",
+)  # fmt: skip
+@click.option("--lags", type=_COUNT, help="Of that VAR  [default: the file's dsge_varlag, else 4]")
 @click.option("--workers", type=_COUNT, help="Threads  [default: one for each core]")
 @click.option("--scheduler", metavar="URL", help="Work on the dask cluster at this address.")
 @click.option("--resume", is_flag=True, help="Go on with an interrupted run, to the same draws.")
@@ -100,6 +106,15 @@ def shown(results: Results) -> list[str | Table]:
                 f"Posterior, from {counted(count, 'chain')} of {counted(length, 'draw')} after a warm-up of "
                 f"{chosen['warmup']:,}; acceptance {tables['acceptance'].values.mean():.0%}"
             )
+    if "dsge_var" in chosen:
+        title += f"; DSGE-VAR with weight {chosen['dsge_var']}"
     names = tables["priors"].axes["parameter"]
     main = Table.of(title, np.column_stack(list(columns.values())), parameter=names, statistic=list(columns))
-    return [main, *(tables[name] for name in ("regime_probabilities", "at_mode", "log_marginal_likelihood") if name in tables)]
+    return [
+        main,
+        *(
+            tables[name]
+            for name in ("regime_probabilities", "at_mode", "log_marginal_likelihood", "evidence_by_weight")
+            if name in tables
+        ),
+    ]

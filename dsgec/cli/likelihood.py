@@ -19,11 +19,17 @@ if TYPE_CHECKING:
     "likelihood",
     epilog=example("dsgec likelihood new_keynesian.mod", "dsgec likelihood new_keynesian.mod --first 1966Q1"),
 )
+@click.option(
+    "--dsge-var", type=float, metavar="WEIGHT", help="Of a VAR, with this weight on the model as its prior."
+)
+@click.option(
+    "--lags", type=click.IntRange(min=1), help="Of that VAR  [default: the file's dsge_varlag, else 4]"
+)
 @takes_model(data=True)
 @output_options
-def command(model: Model) -> None:
+def command(model: Model, dsge_var: float | None, lags: int | None) -> None:
     """Evaluate the likelihood and the prior once, where an estimation would start."""
-    results = model.likelihood()
+    results = model.likelihood(dsge_var=dsge_var, lags=lags)
     data = results.tables["data"]
     periods, presample = data.axes["period"], int(results.attributes["presample"])
     sample = (

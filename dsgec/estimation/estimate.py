@@ -11,6 +11,7 @@ from dsgec import progress
 from dsgec.errors import DsgecError, note, warn
 from dsgec.estimation import tables
 from dsgec.estimation.choices import Choices, in_file, share, whole
+from dsgec.estimation.dsge_var_responses import response_tables
 from dsgec.estimation.mode import Mode, find_peaks, mode_at
 from dsgec.estimation.posterior import Posterior
 from dsgec.estimation.regimes import posterior_regimes
@@ -35,8 +36,6 @@ class Estimation:
     @classmethod
     def of(cls, posterior: Posterior, name: str | None, choices: Choices, seed: int | None) -> Estimation:
         setup = posterior.setup
-        if "dsge_var" in setup.options:
-            raise DsgecError("dsgec does not estimate a DSGE-VAR", setup.options["dsge_var"].position)
         seed = checked_seed(whole(in_file(setup, "seed"), DEFAULT_SEED, 0) if seed is None else seed)
         if not posterior.names:
             raise DsgecError(
@@ -63,6 +62,8 @@ class Estimation:
     @property
     def settings(self) -> dict[str, Any]:
         own = asdict(self.sampler) if self.sampler else {}  # type: ignore[call-overload]
+        if var := self.posterior.var:
+            own |= {"dsge_var": var.weight if var.place is None else "estimated", "lags": var.lags}
         return {"seed": self.seed, "sampler": self.name, **own}
 
     @property
@@ -104,6 +105,13 @@ class Estimation:
             rows, evidence = sampled.rows, {**evidence, **sampled.evidence}
             found |= {**tables.of_draws(posterior, rows, self._summary(sampler, sampled)), **sampled.tables}
             found |= posterior_regimes(posterior.solver, rows[..., :-2])
+        if posterior.var:
+            points = (
+                found["mode"].values[None, :, 0]
+                if rows is None
+                else rows[..., :-2].reshape(-1, len(posterior.names))
+            )
+            found |= response_tables(posterior, points, self.seed)
         if posterior.priors.proper:
             found["log_marginal_likelihood"] = Table.of(
                 "Log marginal likelihood", list(evidence.values()), method=list(evidence)

@@ -18,6 +18,8 @@ from dsgec.model.one_period import System
 from dsgec.model.setup import Setup
 from dsgec.phrases import counted, listed
 
+VAR_LAGS = 4  # of a DSGE-VAR, as in Dynare
+
 
 @dataclass(frozen=True, eq=False)
 class Observations:
@@ -35,6 +37,13 @@ class Observations:
         """`data` is a path or a DataFrame, in place of the file's `datafile`."""
         whole = _read(setup, data)
         first, last = _sample(setup, whole)
+        presample = count_option(setup, "presample", 0)
+        if (
+            "dsge_var" in setup.options
+        ):  # its first lags come before the sample, as far as the file has rows there
+            lags = count_option(setup, "dsge_varlag", VAR_LAGS)
+            earlier = min(first, max(lags - presample, 0))
+            first, presample = first - earlier, max(presample + earlier, lags)
         values = np.array(whole.values[first:last], float)
         dates = None if whole.dates is None else tuple(whole.dates[first:last])
         if empty := [
@@ -47,7 +56,6 @@ class Observations:
             )
         if setup.option("loglinear") and not setup.option("logdata"):
             values = _logs(setup, values, whole.source, first)
-        presample = count_option(setup, "presample", 0)
         if presample >= len(values):
             raise DsgecError(
                 f"presample={presample} leaves nothing of the sample's {counted(len(values), 'period')}",
@@ -106,11 +114,11 @@ def _read(setup: Setup, data: Any) -> Any:
             place_of(setup),
             help="give --data FILE, or write estimation(datafile='FILE') in the model file",
         )
-    cells = setup.option("xls_range")
+    sheet, cells = setup.option("xls_sheet"), setup.option("xls_range")
     return read_data(
         setup.path.parent / str(name),
         setup.observables,
-        sheet=setup.option("xls_sheet"),
+        sheet=sheet if sheet is None or isinstance(sheet, int) else str(sheet),
         cell_range=None if cells is None else str(cells),
         place=place_of(setup, "datafile"),
     )
@@ -127,7 +135,7 @@ def _sample(setup: Setup, data: Any) -> tuple[int, int]:
                 place_of(setup, name),
                 help="run once for each, with --first and --last",
             )
-        when = value[0] if isinstance(value, tuple) else value
+        when: Any = value[0] if isinstance(value, tuple) else value
         when = int(when) if isinstance(when, float) and when.is_integer() else when
         if name == "nobs" and not (when is None or (isinstance(when, int) and when > 0)):
             raise DsgecError(

@@ -13,8 +13,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dsgec.analysis.rules import Rules
 from dsgec.arrays import Indices, Vector
 from dsgec.errors import DsgecError, note, warn
+from dsgec.estimation.dsge_var import WEIGHT, DsgeVar
 from dsgec.estimation.estimated import free_lines, name_of, with_values
 from dsgec.estimation.observations import Observations
 from dsgec.estimation.priors import Priors
@@ -50,6 +52,7 @@ class Posterior:
     solver: Solver
     prior_outputs: dict[str, Outputs]
     start_log_likelihood: float  # by the plain reference
+    var: DsgeVar | None = None  # with it, the likelihood is that of a VAR whose prior is the model
     _local: threading.local = field(default_factory=threading.local, init=False, repr=False)
 
     @classmethod
@@ -67,23 +70,27 @@ class Posterior:
         start, observations = starting_values(setup, lines, priors), Observations.of(setup, data)
         point = dict(zip(priors.names, start.tolist(), strict=True))
         economy = steady_state(with_values(setup, point))
+        var = DsgeVar.of(economy, observations, priors.names) if "dsge_var" in setup.options else None
         reference = Reference.of(economy, observations, settings)
         reference.diagnose()
         if reference.contradicted:  # the user has been told, and gets Dynare's number
             settings = replace(settings, surprise=math.inf)
         solver = Solver.around(economy if once else simplified(economy), setup, point, settings.stable_below)
         warn_of_stale_parameters(setup, lines)
-        if solver.idle:
+        if idle := [name for name in solver.idle if not (var and name == WEIGHT)]:
             warn(
-                f"the likelihood does not depend on {listed(solver.idle)}, so the data can say nothing about "
-                f"{'it' if len(solver.idle) == 1 else 'them'}",
-                *[line.position for line in lines if name_of(line) in solver.idle][:3],
+                f"the likelihood does not depend on {listed(idle)}, so the data can say nothing about "
+                f"{'it' if len(idle) == 1 else 'them'}",
+                *[line.position for line in lines if name_of(line) in idle][:3],
                 help="look for a parameter that no equation uses, or that steady_state_model sets anew",
             )
         outputs = _prior_outputs(priors, solver)
-        return cls(
-            setup, lines, priors, start, observations, settings, solver, outputs, reference.log_likelihood
+        value = (
+            var.log_likelihood(Rules.of(economy, reference.rule), var.weight)
+            if var
+            else reference.log_likelihood
         )
+        return cls(setup, lines, priors, start, observations, settings, solver, outputs, value, var)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), tuple(getattr(self, part.name) for part in fields(self) if part.init)
@@ -132,6 +139,9 @@ class Posterior:
             start = Stage.of(state_space.wide_start, state_space.wide(space, settings.wide_variance))
         else:
             start = Stage.of(state_space.stationary_start, space)
+        if self.var:
+            stage, log_likelihood = self.var.stage(space, work.outputs["means"], work.theta)
+            return [start, stage], log_likelihood
         trend = work.outputs["means"], work.outputs["slopes"], data.first_date
         tolerances = settings.tolerance, settings.relative, settings.diffuse_tolerance, settings.surprise
         running = kalman_filter(space, data.values, trend, data.presample, tolerances)

@@ -47,6 +47,8 @@ DRAWINGS = {
     "regime_summary": "intervals.regimes",
     "prior_moments": "intervals.prior_moments",
     "estimates": "intervals.models",
+    "var_irf": "dsge_var.responses",
+    "evidence_by_weight": "dsge_var.evidence",
     "wald_samples": "indirect.wald",
     "auxiliary": "indirect.bounds",
     "power": "indirect.power",
