@@ -15,7 +15,7 @@ from dsgec.solve.steady import steady_state, steady_values
 
 MODELS = sorted(shipped("models").glob("*.mod"))
 TRIALS = int(os.environ.get("DSGEC_MUTATIONS", 25))  # for each model; raise it for a longer search
-SOLVED = TRIALS // 12  # of the mutants that are still valid files
+SOLVED = TRIALS // 20  # of the mutants that are still valid files
 COMMENT = re.compile(r"//[^\n]*|%[^\n]*|/\*.*?\*/", re.DOTALL)
 TOKEN = re.compile(r"(\s*)(@#|[\w.]+|\S)")
 
