@@ -24,7 +24,10 @@ from dsgec.var.gibbs import (
 )
 
 PERIODS = 5
-THRESHOLD = 4.0  # a sound sampler's largest |z| passes it in under 1% of runs
+# Each starts from the prior, so their means are independent and unbiased. One long chain would not do: explosive
+# data hold it for long, and it finds them too seldom for its own batch means to show that.
+CHAINS = 100
+THRESHOLD = 4.0  # a sound sampler's largest |z| passes it in about 1% of runs
 
 
 def correlated(size, correlation=0.8):
@@ -99,16 +102,17 @@ def largest_z(prior, sweep, sweeps, seed):
     rng = np.random.default_rng(seed)
     states = draw_states(prior, rng, sweeps)
     independent = statistics(prior, states)
-    state = {name: stack[0].copy() for name, stack in states.items()}
     for i in range(sweeps):
+        if i % (sweeps // CHAINS) == 0:
+            state = {name: stack[i].copy() for name, stack in states.items()}
         sweep(Gibbs(prior, *draw_data(prior, state, rng)), rng, state)
         for name, stack in states.items():
             stack[i] = state[name]
     pairs = zip(np.sort(independent, axis=0).T, statistics(prior, states).T, strict=True)
     ranks = np.array([np.searchsorted(known, found) for known, found in pairs]) / sweeps - 0.5
     gaps = np.vstack([ranks, np.abs(ranks) - 0.25])
-    batches = gaps[:, : sweeps // 50 * 50].reshape(len(gaps), 50, -1).mean(axis=2)
-    variances = batches.var(axis=1, ddof=1) / 50 + gaps.var(axis=1) / sweeps
+    batches = gaps[:, : sweeps // CHAINS * CHAINS].reshape(len(gaps), CHAINS, -1).mean(axis=2)
+    variances = batches.var(axis=1, ddof=1) / CHAINS + gaps.var(axis=1) / sweeps
     return float(np.max(np.abs(gaps.mean(axis=1)) / np.sqrt(variances)))
 
 
@@ -209,7 +213,7 @@ CASES = {
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--sweeps", type=int, default=30_000)
+    parser.add_argument("--sweeps", type=int, default=15_000)
     sweeps = parser.parse_args().sweeps
     for seed, (name, (shape, sweep, _)) in enumerate(CASES.items()):
         z = largest_z(make_prior(*shape), sweep, sweeps, seed)

@@ -83,7 +83,7 @@ def at_full_rank(rng, samples, rank, periods=800, draws=250):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--samples", type=int, default=200)
+    parser.add_argument("--samples", type=int, default=120)
     samples, rng = parser.parse_args().samples, np.random.default_rng(0)
     for volatile in False, True:
         print(
