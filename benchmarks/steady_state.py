@@ -71,7 +71,11 @@ def by_dynare(text: str, economy: Economy) -> Mapping[str, float] | None:
     """Dynare's answer, if polishing it gives a verified root close by."""
     try:
         out = run_dynare(text, "out.steady = real(oo_.steady_state(1:M_.orig_endo_nbr));", timeout=120)
-    except (RuntimeError, subprocess.TimeoutExpired):
+    except subprocess.TimeoutExpired:
+        return None
+    except RuntimeError as error:
+        if "steady state" not in str(error).lower():
+            print(f"Dynare stopped for another reason: {str(error)[-300:]}")
         return None
     statics, claimed = statics_of(economy), np.array(out["steady"], float).ravel()
     root = statics.polished(claimed)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from typing import Any, Self
 
 import numpy as np
@@ -48,7 +49,9 @@ class Sweeping(ModelBase):
                 economies[index], verdicts[index] = economy, verdict(economy)
                 if economy:
                     levels = levels_of(economy)
-                    values[:, *index] = [value_of(formula, levels) for formula in formulas.values()]
+                    np.moveaxis(values, 0, -1)[index] = [
+                        value_of(formula, levels) for formula in formulas.values()
+                    ]
                 update(len(economies), "")
         if not any(economies.values()):
             steady_state(sweep.setup_at(sweep.point((0,) * len(sweep.shape))))  # says why
@@ -113,14 +116,12 @@ def _axes(grid: Mapping[str, Iterable[float]]) -> dict[str, Vector]:
     axes = {}
     for name, given in grid.items():
         try:
-            values = np.atleast_1d(
-                np.array(given if np.ndim(given) or np.isscalar(given) else list(given), float)
-            )  # type: ignore[arg-type]
+            values = np.fromiter(islice(given, limits.SWEEP_POINTS + 1), float)
         except (TypeError, ValueError):
             values = np.empty(0)
-        if values.ndim != 1 or not values.size or not np.isfinite(values).all():
+        if isinstance(given, str) or not values.size or not np.isfinite(values).all():
             raise DsgecError(f"the grid of {name} must be a list of numbers")
-        axes[name] = np.unique([float(f"{value:.14g}") for value in values[: limits.SWEEP_POINTS + 1]])
+        axes[name] = np.unique([float(f"{value:.14g}") for value in values])
     if (count := math.prod(map(len, axes.values()))) > limits.SWEEP_POINTS:
         raise DsgecError(
             f"the grid has {count:,} points or more, and the limit is {limits.SWEEP_POINTS:,}",

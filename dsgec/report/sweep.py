@@ -60,7 +60,9 @@ def _values(panel: Axes, values: np.ndarray, axes: dict[str, Any]) -> None:
         if len(along) < len(across):
             first, along, name, across, values = name, across, first, along, values.T
         for place, value in enumerate(across):
-            style = line_style(place) | ({"marker": "o", "markersize": 3} if len(along) < 8 else {})
+            style: dict[str, Any] = line_style(place) | (
+                {"marker": "o", "markersize": 3} if len(along) < 8 else {}
+            )
             panel.plot(along, values[:, place], label=f"{name} = {value:.6g}", **style)
     panel.set_xlabel(wrapped(first))
 
@@ -85,9 +87,14 @@ def _determinacy(results: Results, determinacy: Table) -> Any:
         edges = [along[0], *points[:, 0], along[-1]]
         for low, high, kind in zip(edges, edges[1:], kinds, strict=False):
             panel.axvspan(low, high, color=_SHADES[kind], linewidth=0)
-        for edge in points[:, 0]:
+        for place, edge in enumerate(points[:, 0]):
             panel.axvline(edge, color=INK, linewidth=0.8)
-            panel.annotate(f"{edge:.6g}", (edge, 1.02), xycoords=("data", "axes fraction"), ha="center")
+            panel.annotate(
+                f"{edge:.6g}",
+                (edge, 1.03 + 0.15 * (place % 2)),
+                xycoords=("data", "axes fraction"),
+                ha="center",
+            )
         panel.set_yticks([])
     for kind in filter(kinds.__contains__, _SHADES):
         panel.fill([], [], color=_SHADES[kind], label=kind)

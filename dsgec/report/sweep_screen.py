@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -64,7 +65,7 @@ def _intervals(results: Results, name: str, values: np.ndarray) -> str:
     sides = results.tables["boundary_verdicts"].values
     spans = [
         f"{name} = {low:.7g}" if low == high else f"{name} from {low:.7g} to {high:.7g}"
-        for low, high in zip(edges, edges[1:], strict=False)  # noqa: RUF007
+        for low, high in pairwise(edges)
     ]
     width = max(map(len, spans))
     lines = [
@@ -86,17 +87,23 @@ def _map(determinacy: Table, kinds: list[str]) -> str:
 
 
 def _edges(results: Results) -> Iterator[str]:
-    """The boundaries along the parameter that crosses most of them."""
-    table, sides = results.tables["boundaries"], results.tables["boundary_verdicts"].values
+    """The boundary between each two verdicts, along the parameter that crosses it most often."""
+    table, sides = results.tables["boundaries"], results.tables["boundary_verdicts"].values.tolist()
     names = table.axes["parameter"].tolist()
-    crossing = int((sides[:, 0] == names[1]).sum() > (sides[:, 0] == names[0]).sum())
-    rows = sorted(
-        np.flatnonzero(sides[:, 0] == names[crossing]), key=lambda row: table.values[row, 1 - crossing]
-    )
-    lines = [
-        f"  at {names[1 - crossing]} = {table.values[row, 1 - crossing]:<8.6g} {sides[row, 1]} below "
-        f"{names[crossing]} = {table.values[row, crossing]:.7g}, {sides[row, 2]} above"
-        for row in rows[:_MOST_BOUNDARIES]
-    ]
-    more = ["  the rest are in the results file"] if rows[_MOST_BOUNDARIES:] else []
-    yield "\n".join(["Boundaries", *lines, *more])
+    crossings: dict[frozenset[str], dict[str, list[int]]] = {}
+    for row, (name, *verdicts) in enumerate(sides):
+        crossings.setdefault(frozenset(verdicts), {}).setdefault(name, []).append(row)
+    lines = []
+    for by_name in crossings.values():
+        name, rows = max(by_name.items(), key=lambda item: len(item[1]))
+        own, other = table.values[:, names.index(name)], table.values[:, 1 - names.index(name)]
+        rows.sort(key=other.__getitem__)
+        entries = [((own[row], *sides[row]), other[row]) for row in rows]
+        for (value, _, below, above), group in groupby(entries, lambda entry: entry[0]):
+            first, *rest = (place for _, place in group)
+            where = f"from {first:.6g} to {rest[-1]:.6g}" if rest else f"= {first:.6g}"
+            lines.append(
+                f"  {below} below {name} = {value:.7g}, {above} above, for {names[1 - names.index(name)]} {where}"
+            )
+    more = ["  the rest are in the results file"] if lines[_MOST_BOUNDARIES:] else []
+    yield "\n".join(["Boundaries", *lines[:_MOST_BOUNDARIES], *more])

@@ -28,7 +28,7 @@ def steady_state(p):
 @pytest.mark.parametrize("case", RECORDED, ids=range(len(RECORDED)))
 def test_the_root_is_the_one_that_dynare_reaches(write_model, case):
     economy, _, said = solved(write_model(case["text"]))
-    assert economy.steady == pytest.approx(case["steady"], abs=1e-4)
+    assert economy.steady[: economy.system.declared] == pytest.approx(case["steady"], abs=1e-4)
     assert not said
 
 

@@ -275,7 +275,7 @@ class _Elimination:
     def _tear(self, rows: list[_Row], unknowns: list[int]) -> None:
         """Leave to the search the unknown that is in most equations, and solve for whatever then follows."""
         assert self.open is not None
-        left, rows, torn = set(unknowns), list(rows), []
+        left, rows, torn = set(unknowns), list(rows), list[str]()
         while left:
             for row in rows if torn and self.work <= _WORK else ():
                 if len(own := row.signomial.unknowns & left) == 1:

@@ -295,8 +295,9 @@ def _conflict(problem: Problem, rows: list[int], loose: list[str], gap: float) -
             "one of these equations may be in the place of another that is missing",
             exact=[],
         )
+    verb = "have" if drifting[1:] else "has"
     return _Finding(
-        f"the model has no steady state: {listed(drifting)} {'have' if drifting[1:] else 'has'} a unit root and a drift",
+        f"the model has no steady state: {listed(drifting)} {verb} a unit root and a drift",
         places,
         [
             f"at rest {listed(drifting)} cancel{'' if drifting[1:] else 's'} out, and {subject} off by {gap:.3g}"

@@ -137,7 +137,7 @@ class StageSearch:
         with np.errstate(all="ignore"):
             sides = _sides(self._problem, unknowns, steps, equations, values)
             anywhere = np.where(signed, 0, centre)[:, None] + 3 * random.standard_normal((len(unknowns), 40))
-            one_sided = (np.minimum(*sides(levels(anywhere))) <= 0).any(axis=1)[:, None]
+            one_sided = np.any(np.minimum(*sides(levels(anywhere))) <= 0, axis=1, keepdims=True)
             floor = 1.0 if how.logs == "none" else _LINEAR_BELOW * one_sided
 
             def residuals(points: Matrix) -> Matrix:
