@@ -13,19 +13,20 @@ from dsgec.kernels.jit import inner, jit
 
 @inner
 def _evaluate(
-    model: Any, leads: bool, past: Vector, present: Vector, future: Vector, shocks: Vector, parameters: Vector,
+    model: Any, stage: int, past: Vector, present: Vector, future: Vector, shocks: Vector, parameters: Vector,
     steady: Vector, out: Vector,
 ) -> None:  # fmt: skip
-    """The tape's first slots are its inputs, and it has the parameters and the steady state as constants."""
-    slots, count = model[0], len(present)
-    operations, entries, sources = model[1][1 if leads else 0]
-    for i in range(count):
-        slots[i], slots[count + i], slots[2 * count + i] = past[i], present[i], future[i]
-    for e in range(len(shocks)):
-        slots[3 * count + e] = shocks[e]
-    _run(operations, slots)
-    for k in range(len(entries)):
-        out[entries[k]] = slots[sources[k]]
+    """`model` has the operations of each stage, and `out` is the tape's slots, of which the first are its inputs."""
+    count = len(present)
+    if stage == 0:
+        for i in range(count):
+            out[i], out[count + i] = past[i], present[i]
+        for e in range(len(shocks)):
+            out[3 * count + e] = shocks[e]
+    elif stage == 2:
+        for i in range(count):
+            out[2 * count + i] = future[i]
+    _run(model[stage], out)
 
 
 @inner

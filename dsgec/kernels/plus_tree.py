@@ -32,9 +32,10 @@ class TreeRule(NamedTuple):
     impact: Matrix
     shock_means: Vector
     parameters: Vector
-    entries: Indices  # the model's derivatives, but for those by shocks
-    first_lead: int  # where those of the equations with leads start
-    rows: Indices  # the equation of each derivative
+    scratch: Vector  # what `evaluate` writes in
+    entries: Indices  # where it puts the derivatives that are needed
+    first_lead: int  # where, among these, those of the equations with leads start
+    rows: Indices  # the equation of each
     slots: Indices  # and its column in the linear system; -1 - i for the lead of variable i
     terminal: Indices  # for each equation with leads a rule variable, and -1 for the others
     explicit: Indices  # for each equation of the form x = (terms with leads) its x, and -1 for the others
@@ -58,7 +59,7 @@ def workspace(rule: TreeRule) -> tuple[Any, ...]:
         np.zeros((3, length, count)),  # the values on trial, the last that were solved, and the steps
         np.zeros((length, count, 1 + states)),  # gains: a row's step is gains @ (1, the step of its states)
         np.zeros((count, count + 1 + states)),  # the linear system of one row
-        np.zeros(len(rule.rows)),  # the model's derivatives
+        rule.scratch.copy(),  # the model's derivatives
         np.zeros(len(rule.shock_means)),  # the shocks in levels
         np.zeros(count),  # targets for the explicit equations
         np.zeros(
@@ -68,11 +69,12 @@ def workspace(rule: TreeRule) -> tuple[Any, ...]:
 
 
 def evaluate(
-    model: Any, leads: bool, past: Vector, present: Vector, future: Vector, shocks: Vector, parameters: Vector,
+    model: Any, stage: int, past: Vector, present: Vector, future: Vector, shocks: Vector, parameters: Vector,
     steady: Vector, out: Vector,
 ) -> None:  # fmt: skip
-    """At least the derivatives of the equations with leads, or else of the others."""
-    out[:] = model(past, present, future, shocks, parameters, steady)
+    """Stage 0 gives the derivatives of the equations without leads, 1 prepares the others, and 2 gives those."""
+    if stage != 1:
+        out[:] = model(past, present, future, shocks, parameters, steady)
 
 
 def eliminate(system: Matrix, gains: Matrix) -> None:
@@ -132,6 +134,7 @@ def linearise(rule: TreeRule, model: Any, work: Any, base: int, inner: int, free
     """Find the gains of each row, from the last back to the first. False if an equation has no value."""
     _, shocks, weights, held, gains, system, derivatives, levels, targets, notes = work
     values, count, nodes, worst = held[0], len(rule.steady), len(rule.nodes), 0.0
+    parameters, steady = rule.parameters, rule.steady
     for row in range(free, 0, -1):
         if weights[base + row] == 0.0:
             continue
@@ -148,13 +151,10 @@ def linearise(rule: TreeRule, model: Any, work: Any, base: int, inner: int, free
             weight = weights[base + after] if q >= 0 else 1.0
             if weight == 0.0:
                 continue
-            evaluate(
-                model, q >= 0, past, present, values[after], levels, rule.parameters, rule.steady, derivatives
-            )
-            for k in range(
-                rule.first_lead if q >= 0 else 0, len(rule.entries) if q >= 0 else rule.first_lead
-            ):
-                i, slot = rule.rows[rule.entries[k]], rule.slots[rule.entries[k]]
+            for stage in range(0 if q < 0 else 2, 3 if q >= 0 else 2 if row <= inner else 1):
+                evaluate(model, stage, past, present, values[after], levels, parameters, steady, derivatives)
+            for k in range(0 if q < 0 else rule.first_lead, rule.first_lead if q < 0 else len(rule.rows)):
+                i, slot = rule.rows[k], rule.slots[k]
                 value = weight * derivatives[rule.entries[k]] * rule.scales[i]
                 if slot >= 0:
                     system[i, slot] += value
@@ -269,15 +269,16 @@ def one_pass(rule: TreeRule, model: Any, work: Any, base: int) -> bool:
         levels[e] = rule.shock_means[e] + shocks[base + 1, e]
     for i in range(len(targets)):
         targets[i] = given[base + 1, rule.explicit[i]]
-    past, present = given[base], given[base + 1]
+    past, present, parameters = given[base], given[base + 1], rule.parameters
     for after in range(base + 2, base + 2 + len(rule.nodes)):
         if weights[after] != 0.0:
-            evaluate(
-                model, True, past, present, given[after], levels, rule.parameters, rule.steady, derivatives
-            )
-            for k in range(rule.first_lead, len(rule.entries)):
-                if rule.slots[rule.entries[k]] == len(targets):
-                    targets[rule.rows[rule.entries[k]]] -= weights[after] * derivatives[rule.entries[k]]
+            for stage in range(3):
+                evaluate(
+                    model, stage, past, present, given[after], levels, parameters, rule.steady, derivatives
+                )
+            for k in range(rule.first_lead, len(rule.rows)):
+                if rule.slots[k] == len(targets):
+                    targets[rule.rows[k]] -= weights[after] * derivatives[rule.entries[k]]
     return settle(rule, model, work, base, 1, 1, 1 + len(rule.nodes))
 
 

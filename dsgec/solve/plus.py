@@ -45,18 +45,19 @@ class Plus(Solution):
         explicit = _explicit(economy, leads) if self.fast else np.full(count, -1)
         rows, slots = np.array(self.model.EQUATIONS), self._slots()
         wanted, leading = slots <= count + len(self.states), np.isin(rows, leads)
-        self._lots = np.flatnonzero(wanted & ~leading), np.flatnonzero(wanted & leading)
+        entries = np.r_[np.flatnonzero(wanted & ~leading), np.flatnonzero(wanted & leading)]
         fields = (
             steps, self.fast, economy.steady, problem.sizes, problem.positive, 1 / problem.equation_sizes,
             self.states, first.transition, first.impact, economy.shock_means, economy.parameters,
-            np.concatenate(self._lots), len(self._lots[0]), rows, slots, terminal, explicit, *quadrature,
+            np.zeros(len(rows)), entries, int((wanted & ~leading).sum()), rows[entries], slots[entries], terminal,
+            explicit, *quadrature,
         )  # fmt: skip
         # One layout for all models, so that the kernel is compiled once.
         self.rule = tree.TreeRule._make(x.copy() if isinstance(x, np.ndarray) else x for x in fields)
         self.cost = self._cost(len(quadrature.nodes), steps)
         self.piece = int(np.clip(2e5 / self.cost, 1, 2000))
         self._follow: Callable[..., None] = tree.follow
-        self._callee: Any = self.model.derivatives
+        self._followed: tuple[tree.TreeRule, Any] = self.rule, self.model.derivatives
 
     def _slots(self) -> Indices:
         """Where each derivative goes: the present, the residual and then the states are the columns of a system."""
@@ -97,41 +98,40 @@ class Plus(Solution):
         if self._follow is tree.follow and periods * self.cost * _INTERPRETED > _LOADING:
             from dsgec.kernels.plus_compiled import perturbation_plus
 
-            self._follow, self._callee = perturbation_plus, self._tape()
+            self._follow, self._followed = perturbation_plus, self._taped()
             self.advance(np.zeros((len(self.states), 0)), np.zeros((len(self.rule.shock_means), 0, 0)))
 
-    def _tape(self) -> tuple[Vector, tuple[tuple[Indices, Indices, Indices], ...]]:
-        """Its slots; and for the equations without leads and with, the operations, derivatives and their slots."""
+    def _taped(self) -> tuple[tree.TreeRule, tuple[Indices, ...]]:
+        """The rule for reading the derivatives off a tape, and the tape's operations by stage."""
         from dsgec.compiler.native import Tape, trace
         from dsgec.kernels.arithmetic import OPERATIONS
 
         tape, economy = Tape(), self.economy
         inputs = [tape.inputs(len(array)) for array in (*[economy.steady] * 3, economy.shock_means)]
         outputs = trace(self.model.derivatives, *inputs, economy.parameters, economy.steady)
-        sources, parts = np.array([tape.slot(output) for output in outputs], np.int64), []
-        for entries in self._lots:
-            needed = [
-                (slot, *tape.steps[slot])
-                for slot in tape.behind(sources[entries].tolist())
-                if slot in tape.steps
-            ]
-            steps = [(OPERATIONS.index(name), slot, left, right) for slot, name, left, right in needed]
-            parts.append((np.array(steps, np.int64).ravel(), entries, sources[entries]))
-        return np.array(tape.values), tuple(parts)
+        entries = np.array([tape.slot(outputs[entry]) for entry in self.rule.entries], np.int64)
+        first, dated = set(tape.behind(entries[: self.rule.first_lead].tolist())), {x.slot for x in inputs[2]}
+        stages: list[list[int]] = [[], [], []]
+        for slot in filter(tape.steps.__contains__, tape.behind(entries.tolist())):
+            name, *operands = tape.steps[slot]
+            if dated.intersection(operands):
+                dated.add(slot)
+            stages[0 if slot in first else 1 + (slot in dated)] += [OPERATIONS.index(name), slot, *operands]
+        rule = self.rule._replace(scratch=np.array(tape.values), entries=entries)
+        return rule, tuple(np.array(stage, np.int64) for stage in stages)
 
     def one_step_further(self) -> Solution:
         return type(self)(self.problem, replace(self._choices, steps=self.rule.steps + 1))
 
     def advance(self, memory: Matrix, shocks: Array) -> tuple[Array, Array]:
-        values = self._solved(tree.workspace(self.rule), memory, shocks)
+        values = self._solved(tree.workspace(self._followed[0]), memory, shocks)
         return values, values[self.states]
 
     def _solved(self, work: Any, memory: Matrix, shocks: Array) -> Array:
         values = np.full((len(self.economy.steady), *shocks.shape[1:]), np.nan)
         with np.errstate(all="ignore"):
             self._follow(
-                self.rule,
-                self._callee,
+                *self._followed,
                 work,
                 np.array(memory, order="C"),
                 np.array(shocks, order="C"),
@@ -140,7 +140,7 @@ class Plus(Solution):
         return values
 
     def failure(self, when: str, memory: Vector, shocks: Vector) -> DsgecError:
-        system, work = self.economy.system, tree.workspace(self.rule)
+        system, work = self.economy.system, tree.workspace(self._followed[0])
         self._solved(work, memory[:, None], shocks[:, None, None])
         row, equation = work[-1][:2].tolist()
         ahead = 0

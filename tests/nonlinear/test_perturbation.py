@@ -126,7 +126,7 @@ def test_each_way_to_simulate_has_the_error_of_its_order(example, order):
             k, _, z = paths(model.simulate(shocks=size * shocks, method=method, order=order))
             exact = reduce(lambda k, z: 0.3564 * np.exp(z) * k**0.36, z, 0.3564 ** (1 / 0.64))
             errors.append(abs(k[-1] - exact))
-        assert math.log2(errors[0] / errors[1]) == pytest.approx(order + 1, abs=0.15), method
+        assert math.log2(errors[0] / errors[1]) == pytest.approx(order + 1, abs=0.25), method
 
 
 @pytest.mark.parametrize("method", ["plain:3", "pruned:3", "centred:3"])

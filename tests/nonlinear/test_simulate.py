@@ -124,6 +124,7 @@ def test_a_faulty_table_of_shocks_is_explained(cli, write_model, tmp_path, table
 def test_short_runs_do_not_load_numba(example):
     script = f"""import sys, dsgec
 model = dsgec.load({str(example("brock_mirman"))!r})
-model.simulate(order=3, method="plain"), model.simulate(order=1, periods=100_000), model.simulate(method="plus", periods=20)
+model.simulate(order=3, method="plain"), model.simulate(order=1, periods=100_000)
+model.simulate(method="plus", periods=20)
 sys.exit("numba" in sys.modules)"""
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
