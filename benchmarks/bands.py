@@ -2,8 +2,9 @@
 
     python -m benchmarks.bands [--dynare-draws 1000] [--posterior FILE.h5]
 
-Dynare has no bands for a decomposition, so its side is a lean loop over its own smoother and `irf`, without the
-files and figures of `bayesian_irf`. That loop runs on fewer draws, and its time is scaled. Times are CPU seconds.
+Dynare has no bands for a decomposition, so it is timed in two ways: its `shock_decomposition` and `irf` called for
+each draw, which set the model and data up anew every time; and a lean loop written for this benchmark, over its
+smoother and `irf`. Both run on fewer draws, and their times are scaled. Times are CPU seconds.
 """
 
 from __future__ import annotations
@@ -45,6 +46,16 @@ for d = 1:rows(draws)
 end
 responses = sort(responses, 4); parts = sort(parts, 4);
 out.loop = cputime - started;
+options_.no_graph.shock_decomposition = true;
+started = cputime;
+for d = 1:5
+  options_.parameter_set = draws(d, :)';
+  [oo_, M_] = shock_decomposition(M_, oo_, options_, {}, bayestopt_, estim_params_);
+  for j = 1:k
+    irf(M_, options_, oo_.dr, sqrt(M_.Sigma_e(:, j)), 40, 0, 1, 1);
+  end
+end
+out.command = (cputime - started)/5;
 out.median = median(responses, 4)(1:M_.orig_endo_nbr, :, :);
 """
 
@@ -91,12 +102,9 @@ def main() -> None:
     theirs = dynare(posterior, options.dynare_draws)
     scaled = theirs["loop"] * DRAWS / options.dynare_draws
     gap = abs(few.tables["irf"].values.transpose(1, 2, 0) - np.array(theirs["median"])).max()
-    print(
-        f"Dynare: {theirs['loop']:.1f} s for {options.dynare_draws:,} draws, so {scaled:.0f} s for {DRAWS:,}"
-    )
-    print(
-        f"ratio: {scaled / seconds:.1f}; the median responses at the same draws differ by {gap:.1e} at most"
-    )
+    for way, total in (("its own shock_decomposition", theirs["command"] * DRAWS), ("a lean loop", scaled)):
+        print(f"Dynare, by {way}: {total:.0f} s, ratio {total / seconds:.1f}")
+    print(f"the median responses at the same {options.dynare_draws} draws differ by {gap:.1e} at most")
 
 
 if __name__ == "__main__":

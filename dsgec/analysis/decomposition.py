@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from dsgec.analysis.moments import stationary_part
@@ -10,23 +12,25 @@ from dsgec.analysis.smoother import History
 from dsgec.arrays import Array, Indices, Matrix
 
 
-def contributions(rules: Rules, history: History, rows: Indices, groups: Matrix) -> Array:
-    """Samples x rows x (groups, then the rest) x periods. `groups` is shocks x groups, one where a shock belongs.
+def contributions(rules: Rules, history: History, rows: Indices, groups: Matrix) -> Iterator[Array]:
+    """For each period, samples x rows x (groups, then the rest). `groups` is shocks x groups, of 0 and 1.
 
     Where the groups hold every shock, the rest is the effect of the initial condition.
     """
-    samples, periods, _ = history.shocks.shape
-    needed = np.concatenate([rules.states, rows])
-    rule = np.concatenate([rules.transition[:, needed], rules.impact[:, needed]], axis=-1)
-    count = len(rules.states)
-    causes = np.zeros((samples, rule.shape[-1], groups.shape[1]))  # last period's states, and these shocks
-    parts = np.empty((periods, samples, len(rows), groups.shape[1] + 1))
-    for period in range(periods):
-        causes[:, count:] = history.shocks[:, period, :, None] * groups
-        now = rule @ causes
-        causes[:, :count], parts[period, ..., :-1] = now[:, :count], now[:, count:]
-    parts[..., -1] = history.variables[..., rows].swapaxes(0, 1) - np.einsum("...g->...", parts[..., :-1])
-    return parts.transpose(1, 2, 3, 0)
+    members, count = np.column_stack([groups, 1 - groups.sum(axis=1)]), len(rules.states)
+    first = rules.impact @ (history.shocks[:, 0, :, None] * members)
+    first[..., -1] += history.variables[:, 0] - first.sum(axis=-1)
+    yield first[:, rows]
+    rule = np.concatenate([rules.transition, rules.impact], axis=-1)
+    wanted, states = rule.take(rows, axis=1), first[:, rules.states]
+    motion = rule.take(rules.states, axis=1)
+    causes = np.empty(
+        (len(first), rule.shape[-1], members.shape[1])
+    )  # last period's states, and these shocks
+    for period in range(1, history.shocks.shape[1]):
+        causes[:, :count], causes[:, count:] = states, history.shocks[:, period, :, None] * members
+        yield wanted @ causes
+        states = motion @ causes
 
 
 def cycles(rules: Rules, history: History, rows: Indices, unit_from: float) -> Array:

@@ -53,7 +53,7 @@ class Rules:
     @cached_property
     def motion(self) -> Array:
         """The states' own transition."""
-        return self.transition[:, self.states]
+        return self.transition.take(self.states, axis=1)
 
     @cached_property
     def shock_factor(self) -> Array:
@@ -62,7 +62,7 @@ class Rules:
 
     def propagate(self, rows: Indices, first: Array) -> Iterator[Array]:
         """Some variables in each period, when all start at `first` (draws x variables x cases) and no shock follows."""
-        loading, states = self.transition[:, rows], first[:, self.states]
+        loading, states = self.transition.take(rows, axis=1), first[:, self.states]
         yield first[:, rows]
         while True:
             yield loading @ states

@@ -44,6 +44,8 @@ class _Stage(NamedTuple):
     variables: Array  # draws x variables x unknowns
     observed: Array  # draws x observables x unknowns
     states: Array  # draws x states x unknowns
+    onward: Array  # its transpose
+    noise: Array  # the covariance that the period's shocks give the states
 
 
 class _Step(NamedTuple):
@@ -157,9 +159,8 @@ class Smoother:
         variables = np.concatenate([loading, self._direct, np.zeros((*loading.shape[:2], errors))], axis=-1)
         observed = variables[:, self.observed]
         observed[..., variables.shape[-1] - errors :] = self._error_factor
-        return _Stage(
-            variables, np.ascontiguousarray(observed), np.ascontiguousarray(variables[:, self.rules.states])
-        )
+        states, push = variables.take(self.rules.states, axis=1), self._direct[:, self.rules.states]
+        return _Stage(variables, observed.copy(), states, states.mT.copy(), push @ push.mT)
 
     def _forward(self, data: Array) -> tuple[list[Array], list[Array]]:
         """For each period: its unknowns given the data so far, and its forecast errors."""
@@ -223,26 +224,31 @@ def _advance(
     stage: _Stage, columns: Indices, covariance: Array, diffuse: Array | None, largest: Array
 ) -> tuple[_Step, Array, Array | None]:
     """From the covariance of w to that of the next period's. `largest` keeps each observable's largest variance."""
-    size, rows = covariance.shape[-1], stage.observed[:, columns]
+    size, count = covariance.shape[-1], len(columns)
+    rows = stage.observed if count == stage.observed.shape[1] else stage.observed.take(columns, axis=1)
     crossed = rows.copy()  # the covariance of each observation with x
-    crossed[..., :size] = rows[..., :size] @ covariance
-    largest[:, columns] = np.maximum(largest[:, columns], _dot(crossed, rows))
+    np.matmul(rows[..., :size], covariance, out=crossed[..., :size])
+    variances = crossed @ rows.mT
+    largest[:, columns] = np.maximum(largest[:, columns], np.einsum("dii->di", variances))
     floor = _KNOWN * largest[:, columns]
     if diffuse is not None:
         return _advance_diffuse(stage, columns, covariance, diffuse, floor)
-    precision = np.empty(rows.shape[:2])
-    for i in range(len(columns)):
-        shared = _times(rows[:, i:], crossed[:, i])
-        precision[:, i] = _reciprocal(shared[:, 0], floor[:, i])
-        crossed[:, i + 1 :] -= (shared[:, 1:] * precision[:, i, None])[..., None] * crossed[:, None, i]
-    moved, learnt = stage.states.copy(), stage.states @ crossed.mT
-    moved[..., :size] = stage.states[..., :size] @ covariance
-    covariance = moved @ stage.states.mT - (learnt * precision[:, None]) @ learnt.mT
-    return (
-        _Step(columns, crossed * precision[..., None], precision, None, None),
-        (covariance + covariance.mT) / 2,
-        None,
-    )
+    # Elimination on (variances | identity) makes the forecast errors independent. The draws come last, for speed.
+    table, precision = np.zeros((count, 2 * count, len(rows))), np.empty((count, len(rows)))
+    table[:, :count], table[range(count), range(count, 2 * count)] = variances.transpose(1, 2, 0), 1.0
+    for i in range(count):
+        precision[i] = _reciprocal(table[i, i], floor[:, i])
+        table[i + 1 :, i + 1 : count + i + 1] -= (table[i + 1 :, i] * precision[i])[:, None] * table[
+            i, i + 1 : count + i + 1
+        ]
+    scale = np.sqrt(precision)
+    crossed = np.ascontiguousarray((table[:, count:] * scale[:, None]).transpose(2, 0, 1)) @ crossed
+    learnt, motion = crossed @ stage.onward, stage.onward[:, :size]
+    covariance = motion.mT @ (covariance @ motion)
+    covariance += stage.noise
+    covariance -= learnt.mT @ learnt.copy()
+    crossed *= scale.T[..., None]
+    return _Step(columns, crossed, precision.T, None, None), (covariance + covariance.mT) / 2, None
 
 
 def _advance_diffuse(

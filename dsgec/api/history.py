@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from dsgec.analysis.smoother import History, Smoother
     from dsgec.estimation.observations import Observations
 
-_GAINS = 10_000_000  # numbers held at one time
+_GAINS = 6_000_000  # numbers held at one time
 
 
 class WithData(Uncertain):
@@ -107,13 +107,13 @@ class Sample:
         With `ahead`, for so many periods after the sample.
         """
         observations, steady, count = self.observations, self.solved.rules.steady, len(self.periods)
-        means = (
-            observations.mean_path(steady[:, self.observed], self.solved.slopes, count + ahead)
-            + self._removed
-        )
         path = np.repeat(steady[:, rows, None], ahead or count, axis=-1)
         for place, column in np.argwhere(rows[:, None] == self.observed):
-            path[:, place] = means[:, -(ahead or count) :, column]
+            slope = self.solved.slopes[:, [column]]
+            mean = observations.mean_path(steady[:, [rows[place]]], slope, count + ahead)[
+                :, -(ahead or count) :, 0
+            ]
+            path[:, place] = mean + self._removed[column]
         return path
 
     def smoothers(self) -> Iterator[tuple[Smoother, Array]]:
@@ -164,8 +164,9 @@ class Sample:
         return Table.of("Data", values.T, variable=self.observations.names, period=self.periods)
 
     @property
-    def _removed(self) -> Array | float:
-        return 0.0 if self.observations.removed_means is None else self.observations.removed_means
+    def _removed(self) -> Array:
+        means = self.observations.removed_means
+        return np.zeros(len(self.observed)) if means is None else means
 
     def _note_undetermined(self, smoother: Smoother) -> None:
         names = self.setup.structure.variable_names

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -24,8 +25,6 @@ from dsgec.solve.first_order import unit_root_bound
 
 if TYPE_CHECKING:
     from dsgec.analysis.smoother import History
-
-_HELD = 20_000_000  # contributions at one time
 
 
 class Smoothing(WithData):
@@ -111,34 +110,49 @@ class _Past:
         from dsgec.analysis.smoother import History
         from dsgec.sampling.streams import stream
 
-        rules, rng, histories, running = sample.solved.rules, stream(seed, "smoother"), [], []
-        count = len(rules) if len(rules) > 1 else 1 + draws
-        check_size(
-            "the histories", count, len(sample.periods), rules.steady.shape[1], 3, help="ask for fewer draws"
-        )
+        rules, rng, done = sample.solved.rules, stream(seed, "smoother"), 0
+        count, periods = len(rules) if len(rules) > 1 else 1 + draws, len(sample.periods)
+        sizes = rules.steady.shape[1], rules.impact.shape[-1], len(sample.observed)
+        check_size("the histories", count, periods, sizes[0], 3, help="ask for fewer draws")
+        history = History(*(np.empty((count, periods, size)) for size in sizes))
+        running = np.empty((2, len(rules), periods, sizes[0]))
+
+        def keep(found: History, first: int) -> None:
+            for whole, part in zip(history, found, strict=True):
+                whole[first : first + len(part)] = part
+
         with progress.task("Smoothing", len(rules)) as update:
             for smoother, data in sample.smoothers():
-                running.append(smoother.filtered(data))
-                histories.append(smoother.smoothed(data) if len(rules) == 1 else smoother.drawn(data, rng))
-                sample.check_fit(histories[-1], data)
+                running[0, done : done + len(data)], running[1, done : done + len(data)] = smoother.filtered(
+                    data
+                )
+                found = smoother.smoothed(data) if len(rules) == 1 else smoother.drawn(data, rng)
+                sample.check_fit(found, data)
+                keep(found, done)
                 if len(rules) == 1 and draws:
-                    histories.append(smoother.drawn(data.repeat(draws, axis=0), rng))
-                update(sum(len(piece[0]) for piece in running), "")
-        history = History(*map(np.concatenate, zip(*histories, strict=True)))
+                    keep(smoother.drawn(data.repeat(draws, axis=0), rng), 1)
+                done += len(data)
+                update(done, "")
         history.errors[:, np.isnan(sample.observations.values)] = 0.0
-        predicted, filtered = map(np.concatenate, zip(*running, strict=True))
-        return cls(sample, history, predicted, filtered, bands)
+        return cls(sample, history, running[0], running[1], bands)
 
     def variables(self, rows: Indices, names: list[str]) -> dict[str, Table]:
-        baseline, tables = self.sample.baseline(rows), dict[str, Table]()
-        for name, title, paths in (
-            ("smoothed", "Given all the data", self.history.variables),
-            ("filtered", "Given the data so far", self.filtered),
-            ("predicted", "Given the data until the period before", self.predicted),
-        ):
-            tables |= self._tables(name, title, baseline + paths[..., rows].mT, variable=names)
-        title, periods = "Steady state and deterministic trend", self.sample.periods
-        return tables | {"baseline": Table.of(title, baseline.mean(axis=0), variable=names, period=periods)}
+        kinds = {
+            "smoothed": ("Given all the data", self.history.variables),
+            "filtered": ("Given the data so far", self.filtered),
+            "predicted": ("Given the data until the period before", self.predicted),
+        }
+        summaries, means = {name: list[Array]() for name in kinds}, []
+        for row in rows:
+            baseline = self.sample.baseline(np.array([row]))[:, 0]
+            means.append(baseline.mean(axis=0))
+            for name, (_, paths) in kinds.items():
+                summaries[name].append(self._summary(baseline + paths[..., row]))
+        axes, tables = {"variable": names, "period": self.sample.periods}, {}
+        for name, (title, _) in kinds.items():
+            summary = np.stack(summaries[name], axis=1)
+            tables.update(self.bands.labelled(name, title, summary, self._centre("median"), **axes))
+        return tables | {"baseline": Table.of("Steady state and deterministic trend", means, **axes)}
 
     def shocks(self) -> dict[str, Table]:
         columns, names = random_shocks(self.sample.setup)
@@ -158,22 +172,18 @@ class _Past:
         self, rows: Indices, names: list[str], groups: dict[str, list[str]]
     ) -> dict[str, Table]:
         """With the baseline, the parts add up to the data."""
-        summaries, noisy = [], self.history.errors.any()
-        for some, parts in self._contributions(rows, groups):
-            summaries.append(self._summary(parts, adding=True))
-            if noisy:
-                errors = (some[:, None] == self.sample.observed) @ self.history.errors.mT
-                summaries[-1] = np.concatenate(
-                    [summaries[-1], self._summary(errors[:, :, None], adding=True)], axis=2
-                )
+        parts, noisy = self._each_period(self._contributions(rows, groups)), self.history.errors.any()
+        if noisy:
+            errors = (rows[:, None] == self.sample.observed) @ self.history.errors.mT
+            parts = np.concatenate([parts, self._summary(errors[:, :, None], adding=True)], axis=2)
         return self.bands.labelled(
-            "decomposition", "Historical decomposition", np.concatenate(summaries, axis=1), self._centre("mean"),
+            "decomposition", "Historical decomposition", parts, self._centre("mean"),
             variable=names, shock=[*groups, "initial condition", *["measurement error"] * int(noisy)],
             period=self.sample.periods,
         )  # fmt: skip
 
     def counterfactual(self, rows: Indices, names: list[str], off: dict[str, list[str]]) -> dict[str, Table]:
-        rest = np.concatenate([parts[:, :, -1] for _, parts in self._contributions(rows, off)], axis=1)
+        rest = np.stack([parts[..., -1].copy() for parts in self._contributions(rows, off)], axis=-1)
         return self._tables(
             "counterfactual", f"Without {listed(off)}", self.sample.baseline(rows) + rest, variable=names
         )
@@ -189,38 +199,31 @@ class _Past:
                 f"{listed(wandering)} has a unit root, and only a stationary growth rate can be cumulated"
             )
         level = (sample.baseline(rows) + self.history.variables[..., rows].mT).cumsum(axis=-1)
-        parts = [
-            self._summary(parts.cumsum(axis=-1), adding=True)
-            for _, parts in self._contributions(rows, groups)
-        ]
+        parts = self._each_period(accumulate(self._contributions(rows, groups)))
         return {
             **self._tables("level", "Cumulated to a level", level, variable=names),
             **self._tables("trend", "Trend of the level", level - cycle, variable=names),
             **self._tables("cycle", "Cycle of the level", cycle, variable=names),
             **self.bands.labelled(
                 "level_decomposition", "Historical decomposition of the level, less its drift",
-                np.concatenate(parts, axis=1), self._centre("mean"),
+                parts, self._centre("mean"),
                 variable=names, shock=[*groups, "initial condition"], period=sample.periods,
             ),
         }  # fmt: skip
 
-    def _contributions(self, rows: Indices, groups: dict[str, list[str]]) -> Iterator[tuple[Indices, Array]]:
-        """A few rows at a time."""
+    def _contributions(self, rows: Indices, groups: dict[str, list[str]]) -> Iterator[Array]:
         from dsgec.analysis.decomposition import contributions
 
         shocks, (samples, periods, _) = self.sample.setup.structure.shock_names, self.history.shocks.shape
         members: Matrix = np.array([[shock in some for some in groups.values()] for shock in shocks], float)
-        check_size(
-            "the contributions",
-            max(samples, 5 * len(rows)),
-            periods,
-            len(groups),
-            help="ask for fewer draws or variables",
+        held = max(samples, periods * (5 if samples > 1 else 1))
+        check_size("the contributions", held, len(rows), len(groups), help="ask for fewer draws or variables")
+        return contributions(
+            self.sample.solved.rules, self.history, rows, members.reshape(len(shocks), len(groups))
         )
-        size = max(1, _HELD // (samples * periods * (len(groups) + 1)))
-        for first in range(0, len(rows), size):
-            some = rows[first : first + size]
-            yield some, contributions(self.sample.solved.rules, self.history, some, members)
+
+    def _each_period(self, parts: Iterator[Array]) -> Array:
+        return np.stack([self._summary(now, adding=True) for now in parts], axis=-1)
 
     def _summary(self, values: Array, adding: bool = False) -> Array:
         """The central value, then the bands. Parts that must add up take the mean, since medians would not."""

@@ -25,6 +25,11 @@ FORMATS = ("pdf", "png", "svg")
 # By a table's name, or a group's: `module.function` in this package. The function takes the results and that
 # name, and yields (a name for the figure, the figure) as often as it likes.
 DRAWINGS = {
+    "prior_curves": "posterior.densities",
+    "posterior": "posterior.traces",
+    "brooks_gelman": "posterior.brooks_gelman",
+    "mode_slices": "posterior.slices",
+    "smc_stages": "posterior.stages",
     "irf": "paths.responses",
     "paths": "paths.paths",
     "determinacy": "sweep.sweep",
@@ -66,6 +71,13 @@ DRAWINGS = {
     "forecast": "history.fan",
     "conditional_forecast": "history.fan",
 }
+_FIRST = {
+    "regime_probabilities": -5,
+    "prior_curves": -4,
+    "posterior": -3,
+    "brooks_gelman": -2,
+    "mode_slices": -1,
+}
 
 
 def figures(results: Results) -> Iterator[tuple[str, Figure]]:
@@ -74,7 +86,7 @@ def figures(results: Results) -> Iterator[tuple[str, Figure]]:
 
     taken: set[str] = set()
     for suffix, part in results.rounds().items():
-        for table in filter(DRAWINGS.__contains__, part):
+        for table in sorted(filter(DRAWINGS.__contains__, part), key=lambda name: _FIRST.get(name, 0)):
             module, function = DRAWINGS[table].split(".")
             drawing = getattr(import_module(f"dsgec.report.{module}"), function)(part, table)
             while True:
