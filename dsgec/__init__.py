@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from dsgec.api.comparing import compare
     from dsgec.api.model import Model, load, open_results
     from dsgec.api.plotting import plot
+    from dsgec.api.reporting import write_report
     from dsgec.io.results import Results
 
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "open_results",
     "plot",
     "var",
+    "write_report",
 ]
 
 # Each is imported on first use, so that `dsgec --help` waits for none of them.
@@ -36,6 +38,7 @@ _HOMES = {
     "Model": "dsgec.api.model",
     "Results": "dsgec.io.results",
     "compare": "dsgec.api.comparing",
+    "write_report": "dsgec.api.reporting",
     "load": "dsgec.api.model",
     "open_results": "dsgec.api.model",
     "plot": "dsgec.api.plotting",

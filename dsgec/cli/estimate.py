@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from dsgec.cli.analysis_options import numbers
-from dsgec.cli.options import example, output_options, takes_model
+from dsgec.cli.options import example, output_options, plot_option, takes_model
 from dsgec.cli.output import as_json, deliver, results_path, say
 from dsgec.errors import recording
 from dsgec.estimation.samplers import SAMPLERS
@@ -17,7 +17,15 @@ if TYPE_CHECKING:
     from dsgec import Model, Results
     from dsgec.io.table import Table
 
-_ONLY_IN_THE_FILE = ("posterior/", "sample_stats/", "regime/", "data", "prior_curves")
+_ONLY_IN_THE_FILE = (
+    "posterior/",
+    "sample_stats/",
+    "regime/",
+    "data",
+    "prior_curves",
+    "mode_slices",
+    "brooks_gelman",
+)
 _COUNT = click.IntRange(min=1)
 
 
@@ -53,6 +61,7 @@ _COUNT = click.IntRange(min=1)
 @click.option("--resume", is_flag=True, help="Go on with an interrupted run, to the same draws.")
 @recording()  # from before the model is read, whose warnings belong in the results too
 @takes_model(data=True)
+@plot_option
 @output_options
 def command(model: Model, seed: int | None, **options: Any) -> None:
     """Find the mode, draw from the posterior, and compute the evidence.

@@ -28,6 +28,7 @@ COMMANDS = {
     "likelihood": "One evaluation, where estimation would start.",
     "prior": "What the prior implies: regime shares, predictive bands.",
     "compare": "Evidence and posterior odds of estimated models.",
+    "report": "One self-contained page from results files.",
     "indirect": "Indirect inference: test, estimate.",
     "smooth": "States, shocks and their contributions, given the data.",
     "forecast": "Forecasts with bands, free or held to a path.",

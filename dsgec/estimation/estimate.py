@@ -17,6 +17,7 @@ from dsgec.estimation.posterior import Posterior
 from dsgec.estimation.regimes import posterior_regimes
 from dsgec.estimation.samplers import Job, Sampled, Sampler, chosen_name, planned
 from dsgec.io.table import Table
+from dsgec.sampling.brooks_gelman import brooks_gelman_tables
 from dsgec.sampling.checkpoint import Checkpoint, digest
 from dsgec.sampling.diagnostics import STATISTICS, summarise, warn_unless_converged
 from dsgec.sampling.streams import DEFAULT_SEED, checked_seed
@@ -104,6 +105,7 @@ class Estimation:
             sampled = sampler.run(Job(posterior, workers, checkpoint, self.seed, mode))
             rows, evidence = sampled.rows, {**evidence, **sampled.evidence}
             found |= {**tables.of_draws(posterior, rows, self._summary(sampler, sampled)), **sampled.tables}
+            found |= brooks_gelman_tables(rows[..., :-2], posterior.names) if sampler.markov else {}
             found |= posterior_regimes(posterior.solver, rows[..., :-2])
         if posterior.var:
             points = (

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dsgec.arrays import Array, Matrix
+from dsgec.arrays import Array, Matrix, Vector
 from dsgec.io.table import Table
 from dsgec.sampling.diagnostics import STATISTICS
 
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from dsgec.estimation.mode import Mode
     from dsgec.estimation.posterior import Posterior
 
+_SLICE_POINTS = 31
 _CURVE_POINTS = 150  # over the prior's range, and as many over the posterior's
 
 
@@ -31,6 +32,7 @@ def of_mode(posterior: Posterior, mode: Mode) -> dict[str, Table]:
             statistic=("estimate", "standard_error"),
         ),
         "at_mode": Table.of("At the mode", list(heights.values()), density=list(heights)),
+        "mode_slices": _slices(posterior, mode, sds),
         "mode_correlation": Table.of(
             "Correlations at the mode",
             np.where(np.isnan(np.outer(mode.standard_errors, mode.standard_errors)), np.nan, mode.covariance)
@@ -39,6 +41,24 @@ def of_mode(posterior: Posterior, mode: Mode) -> dict[str, Table]:
             other=names,
         ),
     }
+
+
+def _slices(posterior: Posterior, mode: Mode, sds: Vector) -> Table:
+    """One parameter moves at a time, up to three standard errors, and the others stay at the mode."""
+    priors, count = posterior.priors, len(sds)
+    ends = np.maximum(mode.values - 3 * sds, priors.lower), np.minimum(mode.values + 3 * sds, priors.upper)
+    grids = np.linspace(*ends, _SLICE_POINTS + 2)[1:-1].T
+    points = np.where(np.eye(count, dtype=bool)[:, None], grids[..., None], mode.values)
+    likelihood, prior, _ = posterior.evaluate_many(points.reshape(-1, count))
+    likelihood = np.where(np.isfinite(likelihood), likelihood - mode.log_likelihood, np.nan)
+    heights = [values.reshape(grids.shape) for values in (likelihood + prior - mode.log_prior, likelihood)]
+    return Table.of(
+        "Slices through the mode, relative to it",
+        np.stack([grids, *heights], axis=-1),
+        parameter=posterior.names,
+        point=range(_SLICE_POINTS),
+        coordinate=("value", "log_posterior", "log_likelihood"),
+    )
 
 
 def of_draws(posterior: Posterior, rows: Array, summary: Matrix) -> dict[str, Table]:

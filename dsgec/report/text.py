@@ -18,7 +18,7 @@ _MOST_PERIODS = 60  # of a longer path, the beginning and the end are shown
 def table_text(table: Table, width: int = 110) -> str:
     """The title and the entries. Columns that do not fit go on below; a third axis gives one block per label."""
     if not table.axes:
-        return f"{table.title}: {_cells(table.values.reshape(1), whole=True)[0]}"
+        return f"{table.title}: {cells(table.values.reshape(1), whole=True)[0]}"
     axes = table.reading_order()
     values = table.values.transpose([list(table.axes).index(axis) for axis in axes])
     labels = [[_printable(label) for label in table.axes[axis].tolist()] for axis in axes]
@@ -54,8 +54,8 @@ def _grid(
     stub = column(None if columns is None else "", [rows[row] for row in kept], left=True)
     blocks = [[stub]]
     for place in range(values.shape[1]):
-        cells = _cells(values[kept, place], whole=columns is None)
-        made = column(None if columns is None else columns[place], cells, left=values.dtype.kind in "USO")
+        texts = cells(values[kept, place], whole=columns is None)
+        made = column(None if columns is None else columns[place], texts, left=values.dtype.kind in "USO")
         if len(blocks[-1]) > 1 and sum(len(part[0]) + 2 for part in [*blocks[-1], made]) > width:
             blocks.append([stub])
         blocks[-1].append(made)
@@ -63,7 +63,7 @@ def _grid(
     return [f"  {line}".rstrip() for line in lines[1:]]
 
 
-def _cells(values: NDArray[Any], whole: bool) -> list[str]:
+def cells(values: NDArray[Any], whole: bool) -> list[str]:
     """One column. Its numbers share their decimals, unless each stands alone (`whole`)."""
     if values.dtype.kind != "f":
         return [_printable(value) for value in values.tolist()]
