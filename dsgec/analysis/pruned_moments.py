@@ -80,8 +80,9 @@ class PrunedProcess:
         sequence = self.autocovariances(rows)
         covariance = next(sequence)
         if filter is None:
-            own = [np.diag(next(sequence)) for _ in range(lags)]
-            return covariance, np.array(own).reshape(lags, len(rows)).T
+            return covariance, np.array([np.diag(next(sequence)) for _ in range(lags)]).reshape(
+                lags, len(rows)
+            ).T
         # A sum of the spectrum over `grid` frequencies is a sum of the autocovariances with these weights.
         weights = np.fft.irfft(filter.gain(2 * np.pi * np.fft.rfftfreq(grid)) ** 2, grid)
         shifts, sizes = np.arange(1, lags + 1), np.sqrt(abs(np.diag(covariance)))
@@ -109,7 +110,7 @@ def pruned_process(expansion: Perturbation, distribution: Distribution) -> Prune
     mean = np.r_[1.0, np.linalg.solve(np.eye(products - 1) - motion, expected[1:products, 0])]
     variance = np.zeros((products, products))
     for lighter, end in pairwise(ends):
-        used = np.flatnonzero((parts < lighter) & joint.any(axis=1)[kind])
+        used = np.flatnonzero((parts < lighter) & joint[kind].any(axis=1))
         second = variance[:lighter, :lighter] + np.outer(mean[:lighter], mean[:lighter])
         noise = joint[np.ix_(kind[used], kind[used])] * second[np.ix_(parts[used], parts[used])]
         push = law[1:end, used]

@@ -254,8 +254,8 @@ def _policy_tables(
     finished = [trial for trial in trials.values() if not trial.explosions]
     if not (finished and len(along)):
         return {}
-    seen = finished[0].values[states]
-    levels = np.linspace(*np.quantile(seen, [0.01, 0.99], axis=1), POLICY_POINTS, axis=1)
+    low, high = np.quantile(finished[0].values[states], [0.01, 0.99], axis=1)
+    levels = np.linspace(low, high, POLICY_POINTS, axis=1)
     values = np.stack(
         [_known(trial, trial.policies(along, levels), rows) for trial in trials.values()], axis=2
     )

@@ -70,7 +70,8 @@ def pruned(rule: TaylorRule, memory: Matrix, shocks: Array) -> tuple[Array, Arra
     """
     order, (count, periods, paths) = len(rule.coefficients) - 1, shocks.shape
     inputs = np.vstack([shocks.reshape(count, periods * paths), np.ones(periods * paths)])
-    monomials, layers = {}, []  # by degree and order
+    monomials: dict[tuple[int, int], Matrix] = {}  # by degree and order
+    layers = []
     for layer, start in enumerate(np.split(memory, order), 1):
         forcing = rule.coefficients[1][:, len(start) :] @ inputs
         for degree in range(2, layer + 1):
@@ -93,7 +94,8 @@ def centred(rule: TaylorRule, memory: Matrix, shocks: Array) -> tuple[Array, Arr
     """
     order, (count, periods, paths) = len(rule.coefficients) - 1, shocks.shape
     inputs = shocks.reshape(count, periods * paths)
-    monomials, layers = {}, []  # by degree and layer
+    monomials: dict[tuple[int, int], Matrix] = {}  # by degree and layer
+    layers = []
     for layer, start in enumerate(np.split(memory, order), 1):
         forcing = rule.coefficients[1][:, len(start) :] @ inputs
         for degree in range(2, layer + 1):

@@ -92,7 +92,6 @@ def _only_through(period: Period, row: int, weights: Vector, sizes: Vector) -> b
         residuals.append(
             period.call(period.economy.module.residuals, states, present, present, given[count:])[row]
         )
-    finite = np.isfinite(residuals[0])
-    return finite.sum() > 10 and bool(
-        np.allclose(*residuals, rtol=1e-9, atol=1e-11 * np.median(abs(residuals[0][finite])), equal_nan=True)
-    )
+    one, other = residuals
+    finite = abs(one[np.isfinite(one)])
+    return len(finite) > 10 and np.allclose(one, other, 1e-9, 1e-11 * np.median(finite), equal_nan=True)

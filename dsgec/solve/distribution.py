@@ -128,7 +128,9 @@ def _factor(covariance: Matrix) -> Matrix:
     sizes = np.sqrt(np.diag(covariance))[:, None]
     roots, vectors = np.linalg.eigh(covariance / sizes / sizes.T)
     kept = roots > 1e-12
-    return np.linalg.cholesky(covariance) if kept.all() else sizes * vectors[:, kept] * np.sqrt(roots[kept])
+    if kept.all():
+        return np.linalg.cholesky(covariance).astype(float)
+    return sizes * vectors[:, kept] * np.sqrt(roots[kept])
 
 
 def _chain_shocks(chain: Chain, start: float, uniform: Matrix) -> Matrix:

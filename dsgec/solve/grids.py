@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dsgec import limits
 from dsgec.arrays import Array, Indices, Matrix
@@ -79,7 +80,7 @@ def _smolyak(dimensions: int, points: int | None) -> Grid:
     return Grid(extrema[terms].T, terms, lambda values: values @ inverse)
 
 
-def _by_axis(values: Matrix, matrix: Matrix, dimensions: int) -> Array:
+def _by_axis(values: Matrix, matrix: NDArray[np.floating], dimensions: int) -> Array:
     for _ in range(dimensions):
         values = values.reshape(len(values), len(matrix), -1).mT @ matrix
     return values.reshape(len(values), *[matrix.shape[1]] * dimensions)

@@ -59,6 +59,7 @@ class Perturbation:
 def perturbation(economy: Economy, first: FirstOrder, distribution: Distribution, order: int) -> Perturbation:
     parts = {1: np.vstack([first.transition.T, first.impact.T, np.zeros(len(economy.steady))])}
     if order > 1:
+        first.require_determinacy(f"perturbation of order {order}")
         check_order(economy.system, order)
         recursion = _Recursion(economy, first, distribution, order)
         with progress.task(f"Solving to order {order}", order) as update, np.errstate(all="ignore"):

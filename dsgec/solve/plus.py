@@ -36,6 +36,7 @@ class Plus(Solution):
         super().__init__(problem)
         economy, first, steps = self.economy, problem.first, choices.steps or 1
         self.label = f"{steps}-step perturbation-plus" + (", fast scheme" if self.fast else "")
+        first.require_determinacy(self.label)
         self._choices = choices
         self.model = compiled_derivatives(economy.system, 1)
         quadrature = problem.distribution.quadrature(choices.nodes)

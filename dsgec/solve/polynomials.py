@@ -12,6 +12,7 @@ from math import comb
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dsgec.arrays import Indices, Matrix
 
@@ -41,7 +42,7 @@ def factored(variables: int, degree: int) -> tuple[Indices, Indices]:
     return np.arange(len(lasts)) - (np.cumsum(counts) - counts)[lasts], lasts
 
 
-def rank(factors: Indices) -> Indices:
+def rank(factors: NDArray[np.signedinteger]) -> Indices:
     """The place of each row among the monomials of its degree. Its variables may be in any order."""
     ordered = np.sort(factors, axis=1)
     places = np.zeros(len(factors), np.int64)
@@ -108,11 +109,9 @@ def compose_dense(outer: Parts, inner: Mapping[int, Matrix], products: Products,
     """`compose` for outer polynomials that have a coefficient for every monomial of their degrees."""
     variables = inner[1].shape[1]
     coefficients = np.vstack(list(outer.values()))
-    kept = coefficients.any(axis=1)
+    kept = np.flatnonzero(coefficients.any(axis=1))
     terms = [tuple(term) for degree in outer for term in monomials(variables, degree).tolist()]
-    return compose(
-        [t for t, used in zip(terms, kept, strict=True) if used], coefficients[kept], inner, products, top
-    )
+    return compose([terms[row] for row in kept], coefficients[kept], inner, products, top)
 
 
 def by_power_of_last(variables: int, degree: int) -> list[slice]:

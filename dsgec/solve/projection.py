@@ -43,6 +43,7 @@ class Projection(Solution):
 
     def __init__(self, problem: Problem, choices: Choices) -> None:
         super().__init__(problem)
+        problem.first.require_determinacy(self.label)
         self._period = period = Period(problem, choices.nodes)
         self._coordinates = coordinates(problem, period)
         chains, inputs = problem.distribution.chains, len(self.states) + len(self.economy.shock_means)

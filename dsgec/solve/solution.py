@@ -206,15 +206,13 @@ class Solution(ABC):
             ahead, behind = np.hsplit(move(point[:, None] + np.hstack([steps, -steps]))[1], 2)
             return np.where(abs(ahead - behind) < 1e-15, 0.0, (ahead - behind) / 2e-6)
 
-        point = np.zeros(len(start))
-        if len(start):
-            point = newton(lambda point: move(point[:, None])[1][:, 0], slope, point, 30)
-        values, gap = move(point[:, None])
-        if not (np.isfinite(values).all() and abs(gap).max(initial=0.0) < 1e-10):
+        if not len(start):
+            return move(np.zeros((0, 1)))[0][:, 0], start
+        point = newton(lambda point: move(point[:, None])[1][:, 0], slope, np.zeros(len(start)), 30)
+        if point is None:
             return None
-        if (
-            len(start)
-            and abs(np.linalg.eigvals(np.nan_to_num(slope(point)) + np.eye(len(start)))).max() > 1 + 1e-5
-        ):
+        values, gap = move(point[:, None])
+        roots = np.linalg.eigvals(np.nan_to_num(slope(point)) + np.eye(len(start)))
+        if not (np.isfinite(values).all() and abs(gap).max() < 1e-10 and abs(roots).max() < 1 + 1e-5):
             return None
         return values[:, 0], start + sizes * point

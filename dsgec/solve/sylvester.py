@@ -16,7 +16,7 @@ def solve_sylvester(feedback: Matrix, motion: Matrix, known: Matrix, degree: int
     """
     states = len(motion)
     if not degree or not known.size:
-        return np.linalg.solve(np.eye(len(feedback)) + feedback, known.T).T
+        return np.linalg.solve(np.eye(len(feedback)) + feedback, known.T).T.astype(float)
     places = rank(np.indices((states,) * degree, np.int16).reshape(degree, -1).T)
     orderings = np.bincount(places)[:, None]
     target = np.ascontiguousarray((known / orderings)[places].T)

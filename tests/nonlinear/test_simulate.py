@@ -121,6 +121,16 @@ def test_a_faulty_table_of_shocks_is_explained(cli, write_model, tmp_path, table
     assert run.status == 1 and message in run.stderr and "shocks.csv" in run.stderr
 
 
+@pytest.mark.parametrize("method", ["plain:2", "plus", "projection"])
+def test_an_indeterminate_model_is_solved_at_first_order_only(write_model, method):
+    text = """var y; varexo e; model; y = 2*y(+1)*exp(e); end; sunspots; var zeta; end;
+    shocks; var e; stderr 0.1; var zeta; stderr 0.1; end;"""
+    model = dsgec.load(write_model(text))
+    assert model.simulate(order=1)["paths"]["y"].std() > 0.05
+    with pytest.raises(dsgec.DsgecError, match="needs a determinate model"):
+        model.simulate(method=method)
+
+
 def test_short_runs_do_not_load_numba(example):
     script = f"""import sys, dsgec
 model = dsgec.load({str(example("brock_mirman"))!r})
