@@ -84,7 +84,7 @@ def _implications(estimation: Results, model: Model | None) -> Iterator[Chapter]
         model = None
     if model is None:
         warn(
-            "responses, decompositions and forecasts are left out: the results alone do not give the model that was estimated",
+            "responses, decompositions and forecasts are left out: the results alone do not give the model",
             details=[
                 "It needs files that stood beside it, such as a steady state file or a calibration that it loads."
             ],

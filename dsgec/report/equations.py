@@ -117,7 +117,8 @@ class Typesetter:
                 text
             ) & {"e", "-"} else _ATOM
         plain = rf"\{node.name}" if node.name in _GREEK else r"\mathit{" + node.name.replace("_", r"\_") + "}"
-        symbol = "{" + self._given.get(node.name, plain) + "}"
+        symbol = self._given.get(node.name, plain)
+        symbol = "{" + symbol + "}" if "_" in symbol or node.name not in self._dated else symbol
         date = f"t{node.shift:+d}" if node.shift else "t"
         return ("{" + symbol + "_{" + date + "}}" if node.name in self._dated else symbol), _ATOM
 

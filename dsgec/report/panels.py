@@ -117,9 +117,9 @@ def pages(
     name: str, titles: Sequence[str], heading: str, most: int = PANELS_PER_PAGE, **grid: Any
 ) -> Iterator[tuple[str, Figure, list[tuple[int, Axes]]]]:
     """`panel_grid` over as many pages as it takes: a page's name, its figure, and (place in `titles`, panel)."""
-    count = math.ceil(len(titles) / most)
+    count = math.ceil(max(len(titles) - most // 4, bool(titles)) / most)  # a few left over join the last page
     for page in range(count):
-        places = range(page * most, min((page + 1) * most, len(titles)))
+        places = range(page * most, (page + 1) * most if page + 1 < count else len(titles))
         numbered = heading if count == 1 else f"{heading} ({page + 1} of {count})"
         layout = grid if count == 1 else {"columns": 3 if most > 6 else 2, **grid}
         figure, panels = panel_grid([titles[place] for place in places], numbered, **layout)

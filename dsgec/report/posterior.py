@@ -45,6 +45,7 @@ def densities(results: Results, name: str) -> Figures:
                     mode.values[row, 0], color=COLOURS[1], linestyle=":", linewidth=1.2, label="mode"
                 )
             _frame(panel, grid, prior, points, density)
+        figure.set_layout_engine("constrained", wspace=0.08, hspace=0.06)
         legend(figure)
         yield page, figure
 
