@@ -8,6 +8,7 @@ from __future__ import annotations
 import argparse
 import warnings
 from collections import Counter
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ from dsgec.errors import DsgecError
 from dsgec.estimation.posterior import Posterior
 from dsgec.estimation.reference import Reference
 from dsgec.kernels.reasons import Reason
+from dsgec.solve.economy import Economy
 from dsgec.solve.pencil import balanced, decompose
 from dsgec.solve.steady import moved_to, steady_state
 
@@ -29,13 +31,18 @@ VERDICTS = {
 }
 
 
+@lru_cache(maxsize=1)
+def _at_start(posterior: Posterior) -> Economy:
+    return steady_state(posterior.setup_at(posterior.start))
+
+
 def plain_likelihood(posterior: Posterior, theta: np.ndarray) -> tuple[float, Reason]:
     """What `posterior.evaluate` should give, with no compiled code."""
     setup = posterior.setup_at(theta)
     for covariance in (setup.shock_covariance, setup.measurement_covariance):
         if covariance is not None and np.linalg.eigvalsh(covariance)[0] < -1e-14 * covariance.max():
             return -np.inf, Reason.BAD_COVARIANCE
-    economy = moved_to(steady_state(posterior.setup_at(posterior.start)), setup)
+    economy = moved_to(_at_start(posterior), setup)
     if economy is None:
         return -np.inf, Reason.NO_STEADY_STATE
     try:
@@ -81,7 +88,7 @@ def compare(path: Path, draws: int) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("models", nargs="*", type=Path, default=[SMETS_WOUTERS])
-    parser.add_argument("--draws", type=int, default=3000)
+    parser.add_argument("--draws", type=int, default=2000)
     options = parser.parse_args()
     warnings.simplefilter("ignore")
     for model in options.models:

@@ -2,7 +2,7 @@
 
 A generated function has no branches, so running it once on `Traced` numbers records it for all inputs. What does
 not depend on the inputs is computed then and there. Replaying costs a few nanoseconds an operation, far less than
-the linear algebra that follows, whereas compiling a large model's functions to machine code takes minutes.
+the linear algebra that follows, whereas compiling each model's functions to machine code takes seconds.
 """
 
 from __future__ import annotations

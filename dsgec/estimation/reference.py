@@ -62,9 +62,7 @@ class Reference:
     def contradicted(self) -> list[str]:
         """The observables that the model knows beforehand, and that the data have otherwise."""
         missed = self.filtered.singular & (abs(self.filtered.errors) >= self.settings.surprise)
-        return [
-            name for name, wrong in zip(self.observations.names, missed.any(axis=0), strict=True) if wrong
-        ]
+        return [name for name, wrong in zip(self.observations.names, missed.T, strict=True) if wrong.any()]
 
     def diagnose(self) -> None:
         """Stop if the likelihood has no meaning, and warn where it may not be what the user thinks."""
@@ -190,7 +188,8 @@ def _check_covariance(setup: Setup, covariance: Matrix, what: str) -> None:
     if np.linalg.eigvalsh(covariance / np.outer(sds, sds)).min(initial=0.0) < -1e-12:
         raise DsgecError(
             f"no covariance matrix of the {what} has these standard errors and correlations",
-            *[line.position for line in setup.estimated if line.kind == "corr"][:3] or [place_of(setup)],
+            *[line.position for line in setup.estimated if line.kind == "corr"][:3],
+            place_of(setup),
             help="start with correlations nearer to zero",
         )
 

@@ -42,8 +42,8 @@ class Outputs:
         lower: ArrayLike = -FINITE,
         upper: ArrayLike = FINITE,
     ) -> Outputs:
-        zeros = np.zeros(len(values))
-        return cls(_indices(map(tape.slot, values)), reason, zeros + lower, zeros + upper)
+        limits = np.full(len(values), lower, float), np.full(len(values), upper, float)
+        return cls(_indices(map(tape.slot, values)), reason, *limits)
 
 
 def _operations(tape: Tape, slots: Iterable[int]) -> Indices:

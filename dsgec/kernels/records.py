@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from dataclasses import dataclass, fields
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -67,8 +67,7 @@ class _RecordType(types.Type):
         return self._title, ()
 
 
-@cache
-def record_type(record: type[Record]) -> _RecordType:
+def record_type(record: Any) -> _RecordType:
     def kind(annotation: Any) -> Any:
         return _FIELD_TYPES.get(annotation) or record_type(
             getattr(sys.modules[record.__module__], annotation)

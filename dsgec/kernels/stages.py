@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from llvmlite import ir
 from numba.core import types
+from numpy.typing import ArrayLike
 
 from dsgec.arrays import Indices, Matrix, Vector
 from dsgec.kernels.jit import address_of, inner, jit
@@ -62,12 +63,12 @@ class Workspace:
         self._program = _Program(codes, records, theta, log_likelihood, log_prior)
         self.address = self._program.address
 
-    def evaluate(self, theta: Vector) -> tuple[float, float, int]:
+    def evaluate(self, theta: ArrayLike) -> tuple[float, float, int]:
         log_likelihood, log_prior, reasons = self.evaluate_many(np.reshape(theta, (1, -1)))
         return float(log_likelihood[0]), float(log_prior[0]), int(reasons[0])
 
-    def evaluate_many(self, thetas: Matrix) -> tuple[Vector, Vector, Indices]:
-        thetas = np.array(thetas, float, order="C")
+    def evaluate_many(self, points: ArrayLike) -> tuple[Vector, Vector, Indices]:
+        thetas = np.array(points, float, order="C")
         if thetas.shape[1:] != self._program.theta.shape:
             raise ValueError(f"rows of {len(self._program.theta)} parameters are needed, not {thetas.shape}")
         densities, reasons = np.empty((2, len(thetas))), np.empty(len(thetas), np.int64)

@@ -139,6 +139,22 @@ def test_the_search_reaches_far_steady_states_and_says_when_there_is_none(poster
     assert np.isnan(solutions.rules.transition[4]).all()
 
 
+RANDOM_WALK = """
+var y inflation; varexo e u; parameters level;
+level = 1;
+model(linear); y = y(-1) + 0.5*(inflation - level) + e; inflation = 0.5*inflation(-1) + level/2 + u; end;
+shocks; var e; stderr 1; var u; stderr 0.4; end;
+varobs y inflation;
+estimated_params; level, normal_pdf, 1, 1; end;
+estimation(datafile='data.csv', diffuse_filter, nobs=30);
+"""
+
+
+def test_the_search_copes_with_a_steady_state_that_a_unit_root_leaves_open(posterior_of):
+    posterior = posterior_of(RANDOM_WALK)
+    assert posterior.evaluate([2.5])[0] == pytest.approx(plain_likelihood(posterior, [2.5])[0], rel=1e-11)
+
+
 AUTOREGRESSION = """
 var inflation; varexo e; parameters rho level;
 rho = 0.5; level = 1;
