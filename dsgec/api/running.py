@@ -82,9 +82,8 @@ class Running(ModelBase):
     def _steps(self, seed: int | None) -> Iterator[Step]:
         """Estimates that the user gave hold until the file's `estimation`, and then stand for its outcome."""
         walk, estimates, number, estimated = self._file.walk(steady_values), self._posterior, -1, False
-        for setup in map(self._with_sample, walk):
-            if setup.command is None:
-                break
+        for setup in map(self._with_sample, walk.commands()):
+            assert setup.command is not None
             setup.check_command()
             name, number = setup.command.name, number + 1
             if name not in HANDLERS:

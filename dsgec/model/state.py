@@ -138,6 +138,9 @@ class State:
                     "estimate the shock's stderr itself, or multiply the shock by the parameter in the model"
                 )
                 warn(message, size, line.position, help=advice)
+        self.note_passed_over()
+
+    def note_passed_over(self) -> None:
         if passed := self.options.passed_over:
             first = next(iter(passed.values()))
             note(f"passed over {listed(passed)}, which dsgec does not need, from {first} on")

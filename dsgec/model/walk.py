@@ -30,10 +30,16 @@ class Walk(Iterator[Setup]):
         self._program, self._state = program, State(program, steady)
         self._homotopy: list[tuple[Clause, list[float]]] = []  # each line with its one or two values
         self._prepared = False  # whether perfect_foresight_setup has run
+        self._to_the_end = True
         self._setups = self._run()
 
     def __next__(self) -> Setup:
         return next(self._setups)
+
+    def commands(self) -> Iterator[Setup]:
+        """The setups without that at the file's end, so that what follows the last command cannot be a fault."""
+        self._to_the_end = False
+        return self
 
     def adopt(self, setup: Setup) -> None:
         """Go on with the parameters and covariances of `setup`, as Dynare does after an estimation."""
@@ -63,6 +69,9 @@ class Walk(Iterator[Setup]):
                 yield from self._order(step)
             if not isinstance(step, Assign):
                 matlab_side.show(state)
+        if not self._to_the_end:
+            state.note_passed_over()
+            return
         matlab_side.follow(state)
         last = state.setup(None, dict(state.options.in_force))
         state.check(last)

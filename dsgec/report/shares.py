@@ -24,8 +24,7 @@ from dsgec.report.panels import (
 from dsgec.report.screens import listed_part, observed_part
 
 _BARS_PER_PAGE = 30
-_LIGHT = "#C8C8C8"
-_NO_SHOCK = ("initial condition", "measurement error")
+_NO_SHOCK = {"initial condition": "#C8C8C8", "measurement error": "#777777"}
 
 
 def variance_shares(results: Results, name: str) -> Figures:
@@ -83,7 +82,7 @@ def _styles(results: Results, shocks: list[str], parts: Any) -> list[tuple[int, 
         if np.any(abs(parts[column]) > 1e-12):
             turn, place = divmod(len(styles), len(COLOURS))
             look = {"facecolor": COLOURS[place], "hatch": ("", "////", "....", "xxxx")[turn % 4]}
-            look = {"facecolor": _LIGHT} if shock in _NO_SHOCK else look
+            look = {"facecolor": _NO_SHOCK[shock]} if shock in _NO_SHOCK else look
             styles.append(
                 (column, {**look, "edgecolor": "white", "linewidth": 0, "label": labels.get(shock, shock)})
             )

@@ -200,6 +200,11 @@ def test_from_python_the_error_holds_what_came_before(write_model):
     assert caught.value.results["steady_state"]["growth"] == 0.5
 
 
+def test_matlab_code_after_the_last_command_is_no_fault(cli, write_model):
+    run = cli("run", write_model(TREND + "steady;\nload('absent.mat')\nrplot growth;"), "--json")
+    assert run.json["steady_state"]["growth"] == 0.5 and "passed over rplot" in run.stderr
+
+
 def test_check_does_not_stop_a_file(cli, write_model):
     run = cli("run", write_model(TREND + "rho = 2; check; rho = 0.5; stoch_simul(irf=0);"), "--json")
     assert "warning" in run.stderr and run.json["autocorrelation"]["cycle"]["1"] == pytest.approx(0.5)
