@@ -47,7 +47,7 @@ def regress(outcomes: Array, inputs: Array) -> LeastSquares:
     observations, count = inputs.shape[-2:]
     factor = triangular(np.concatenate([inputs, outcomes], axis=-1))
     root, rest = factor[..., :count, :count], factor[..., count:, count:]
-    coefficients = np.linalg.solve(root, factor[..., :count, count:])
+    coefficients = np.asarray(np.linalg.solve(root, factor[..., :count, count:]), float)
     covariance = rest.mT @ rest / (observations - count)
     return LeastSquares(coefficients, outcomes - inputs @ coefficients, covariance, root)
 

@@ -83,10 +83,10 @@ class Training:
             if dof is None
             else within("--dof", dof, upper=1e12)
         )
-        if dof <= count - 1:
+        if dof < count:
             raise DsgecError(
-                f"the prior is improper: --dof is {dof:g}, and {counted(count, 'coefficient')} need more than"
-                f" {count - 1}, at any rank",
+                f"the prior is {'' if dof <= count - 1 else 'all but '}improper: --dof is {dof:g}, and"
+                f" {counted(count, 'coefficient')} need at least {count}, at any rank",
                 help=f"with more than {count + 1} it also has a mean",
             )
         if (scale := within("--scale", 1e-4 if scale is None else scale, upper=1e6)) <= 0:

@@ -52,6 +52,7 @@ def test_bad_data(frame, command, spoil, message):
         (var.fit, {"periods": 10**8}, "the limit is"),
         (var.tvp, {"rank": 22}, "--rank is 22, but the VAR has only 21 coefficients"),
         (var.tvp, {"rank": 3, "dof": 20}, "improper: --dof is 20"),
+        (var.tvp, {"dof": 20.01}, "all but improper"),
         (var.tvp, {"scale": 0}, "improper: --scale is 0"),
         (var.tvp, {"training": 8}, "training sample is too short"),
         (var.tvp, {"training": 150}, "the sample is too short"),
