@@ -18,7 +18,7 @@
 // - The hybrid has no listing. Here the two wage equations are weighted as they stand, and the two price equations
 //   after solving each for the rental rate.
 // - Only the New Keynesian model's shock processes are printed, and the other two borrow them. The labour supply
-//   process is fitted to these data, by --reestimate on the New Classical model.
+//   process is what --reestimate gives for the New Classical model on these data, with 0.99 for its unit root.
 // Tables 4 to 7 do not follow from what the paper prints. It has no priors: those below are for what it estimates.
 
 @#define keynesian_only = defined(keynesian)
@@ -134,7 +134,7 @@ var
 ;
 varexo e_labour $\eta^l$ (long_name='Labour supply shock');
 parameters rho_labour $\rho_l$ (long_name='Persistence of labour supply');
-rho_labour = 0.9;
+rho_labour = 0.99;
 @#endif
 
 @#if keynesian_only
@@ -257,7 +257,7 @@ shocks;
 @#endfor
 @#if !keynesian_only
 @#define errors = errors + ["labour"]
-    var e_labour; stderr 2;
+    var e_labour; stderr 3.25;
 @#endif
 end;
 

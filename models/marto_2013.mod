@@ -8,6 +8,7 @@
 //   dsgec moments marto_2013.mod --horizons 1,4,10,20 -D table=7    its table 13
 //   dsgec sweep marto_2013.mod -D table=2 --grid lambda=0:0.9       where the solution stops being unique
 //   dsgec estimate marto_2013.mod --set lambda=0.25                 its specification b.2
+//   dsgec estimate marto_2013.mod --sampler smc                     all peaks: six shocks compete for three series
 //
 // As printed, appendix A has no unique solution. Corrections:
 // - A.12 equates the rental rate of capital with the real interest rate. An Euler equation for bonds replaces it.
