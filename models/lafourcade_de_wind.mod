@@ -2,12 +2,12 @@
 //
 // "Taking Trends Seriously in DSGE Models: An Application to the Dutch Economy", chapter 7 of De Wind's dissertation.
 // Variables are percent deviations from their stochastic trends, relative prices are over the GDP deflator, and
-// numbers in brackets are the chapter's equations. Its priors for the shocks' sizes are multiplied by 100 to match.
+// numbers in brackets are the chapter's equations. The shock sizes of its table 7.4 are multiplied by 100 to match.
 // It prints no domestic estimates, so those parameters stand at their prior means, and the data are simulated from
 // this file (data/README.md).
 //
-//   dsgec smooth lafourcade_de_wind.mod --cumulate output_growth    the level of output, as trend and cycle
-//   dsgec estimate lafourcade_de_wind.mod -D eurozone               the Eurozone block alone, as in appendix 7.F
+//   dsgec smooth lafourcade_de_wind.mod --cumulate output_growth --groups default    output as trend and cycle
+//   dsgec estimate lafourcade_de_wind.mod -D eurozone                                the Eurozone block alone (7.F)
 //
 // Corrections:
 // - Lagged capital in (7.33) lacks the trend's growth, and capital services are not defined. (7.52) has lagged
@@ -384,8 +384,11 @@ estimated_params;
     rho_euro_supply,            normal_pdf, 0,    0.4;
     rho_potential,              beta_pdf,   0.95, 0.03;
 @#for name in ["policy", "euro_demand", "euro_supply", "euro_potential"]
-    stderr e_@{name}, inv_gamma_pdf, 0.1, inf;
+    stderr e_@{name}, inv_gamma_pdf, 0.001, inf;
 @#endfor
+end;
+
+estimated_params_init(use_calibration);
 end;
 
 varobs euro_growth euro_inflation interest_rate;
