@@ -18,7 +18,8 @@
 // - The pricing recursion and the tax identity A.10 are left out: nothing depends on them.
 // - The priors of theta_pi and theta_y have the text's standard deviations, not table 2's.
 // - The paper gives the observed interest rate a mean of zero. Here it has the model's steady state.
-// At the prior means, indeterminacy starts at lambda = 0.517, not at the paper's 0.64.
+// At the prior means, indeterminacy starts at lambda = 0.5176, not at the paper's 0.64. Only the combination
+// (1 - varsigma)/(varphi + varsigma) is identified, and `estimate` says so.
 
 // The paper's table that gives the parameters' values: 2 (prior means), 7 or 8 (modes for lambda = 0 and 0.25).
 @#ifndef table
