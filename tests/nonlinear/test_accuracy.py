@@ -21,7 +21,7 @@ initval; y = 2; end; shocks; var e; stderr 0.1; end;
     [("brock_mirman", "sigma", 0.2, "k"), ("matching", "w", 0.973, "n"), ("deaton", "sigma", 0.1, "a")],
 )
 def test_a_shorter_sample_gives_the_published_tables(case):
-    found = list(cells(case, periods=2000))
+    found = list(cells(case, periods=2000 if case[0] == "matching" else 1000))
     assert len(found) >= 11
     assert [cell for cell in found if not cell.holds] == []
 

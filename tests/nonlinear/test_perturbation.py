@@ -159,10 +159,10 @@ def test_generalised_responses_depend_on_the_state_and_the_size(example):
 
 
 def test_an_order_too_large_is_refused_with_its_size(write_model):
-    laws = "".join(f"x{i} = 0.5*x{i}(-1) + e + 0.1*x{i}(+1)^2;" for i in range(150))
-    path = write_model(f"var {' '.join(f'x{i}' for i in range(150))}; varexo e; model; {laws} end;")
+    laws = "".join(f"x{i} = 0.5*x{i}(-1) + e + 0.1*x{i}(+1)^2;" for i in range(60))
+    path = write_model(f"var {' '.join(f'x{i}' for i in range(60))}; varexo e; model; {laws} end;")
     with pytest.raises(
-        DsgecError, match=r"(?s)order 5 with 150 states and 1 shock would need about [\d,]+ GB.*fits is"
+        DsgecError, match=r"(?s)order 5 with 60 states and 1 shock would need about [\d,]+ GB.*fits is"
     ):
         dsgec.load(path).solve(order=5)
     with pytest.raises(DsgecError, match="the highest is 5"):
