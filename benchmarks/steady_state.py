@@ -1,11 +1,11 @@
 """How often the equations alone are enough for a steady state, for dsgec and for Dynare.
 
-    python benchmarks/steady_state.py FOLDER ANSWERS.jsonl [--dynare] [-k TEXT]
+    python benchmarks/steady_state.py FOLDER ANSWERS.jsonl [--all] [--dynare] [-k TEXT]
 
 FOLDER holds model files. Each line of ANSWERS.jsonl names one (`file`) and may give the steady state that
 Dynare found with the file's own hints (`checks.solve.steady_state`). Each nonlinear file that has one is written
 out again without `initval` and `steady_state_model`, with its parameters and exogenous values as the hints left
-them. Both programs get that same file. `--dynare` takes a few minutes more.
+them. Both programs get that same file. `--all` and `--dynare` each take a few minutes more.
 """
 
 from __future__ import annotations
@@ -31,6 +31,7 @@ from dsgec.solve.steady import steady_state
 from dsgec.solve.steady.plans import levels_of, statics_of
 from dsgec.solve.steady.problem import problem_of
 
+SMALL = 60  # variables
 OUTCOMES = ("recorded", "another", "none")
 
 
@@ -70,7 +71,8 @@ def by_dsgec(text: str) -> Economy | None:
 def by_dynare(text: str, economy: Economy) -> Mapping[str, float] | None:
     """Dynare's answer, if polishing it gives a verified root close by."""
     try:
-        out = run_dynare(text, "out.steady = real(oo_.steady_state(1:M_.orig_endo_nbr));", timeout=120)
+        script = "out.steady = real(oo_.steady_state(1:M_.orig_endo_nbr));"
+        out = run_dynare(text, script, arguments="nograph nostrict", timeout=300)
     except subprocess.TimeoutExpired:
         return None
     except RuntimeError as error:
@@ -91,9 +93,11 @@ def attempts(text: str, hinted: Economy, dynare: bool) -> tuple[Economy | None, 
     return economy, seconds, found
 
 
-def with_hints(path: Path) -> Economy | None:
-    """The file's own steady state in levels, or None for a linear model."""
+def with_hints(path: Path, largest: float) -> Economy | None:
+    """The file's own steady state in levels, or None for a model that is linear or too large."""
     model = dsgec.load(path)
+    if len(model.variables) > largest:
+        return None
     setup = model._setup()
     if setup.structure.linear or problem_of(setup.structure).is_linear:
         return None
@@ -106,6 +110,7 @@ def main() -> None:
     )
     parser.add_argument("folder", type=Path)
     parser.add_argument("answers", type=Path)
+    parser.add_argument("--all", action="store_true", help=f"also models of more than {SMALL} variables")
     parser.add_argument("--dynare", action="store_true", help="run Dynare on the same files")
     parser.add_argument("-k", default="", help="only files whose path contains this")
     options = parser.parse_args()
@@ -119,7 +124,7 @@ def main() -> None:
         if not recorded or options.k not in case["file"]:
             continue
         try:
-            hinted = with_hints(options.folder / case["file"])
+            hinted = with_hints(options.folder / case["file"], math.inf if options.all else SMALL)
         except DsgecError:
             unread.append(case["file"])
             continue

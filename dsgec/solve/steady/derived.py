@@ -22,7 +22,9 @@ from dsgec.solve.steady.stage_search import completed, distinct
 from dsgec.solve.steady.statics import Statics, holds, value_of, with_constants
 from dsgec.solve.verdicts import verdict
 
-_SMALL = 60  # variables in a model whose other roots are looked for even when zero is a good one
+_SMALL = (
+    150  # variables in a model whose other roots are looked for even when a start from zero finds a good one
+)
 
 
 def from_equations(setup: Setup, quick: bool = False) -> Economy | Search:
@@ -31,7 +33,10 @@ def from_equations(setup: Setup, quick: bool = False) -> Economy | Search:
     first = planned(setup, plan, dict.fromkeys(plan.unknowns, 1.0))
     search = search_for(first, rounds=2 if quick else None)
     usual = None if setup.guessed or setup.structure.targets else _from_zero(first)
-    if usual and (usual.steady.any() or len(usual.steady) > _SMALL):
+    away = bool(usual and usual.steady.any())
+    if usual and (
+        len(usual.steady) > _SMALL or (away and (_tell_if_arbitrary(usual) or not usual.plan.unknowns))
+    ):
         return usual
     if not (usual or plan.unknowns) and is_steady(first) and not search.oddities(levels_of(first))[0]:
         _tell_if_arbitrary(first)
@@ -40,7 +45,7 @@ def from_equations(setup: Setup, quick: bool = False) -> Economy | Search:
     if usual:
         zero = levels_of(usual)
         _tell_of_others(
-            usual, [root for root in roots if distinct(root, zero, search.problem.unknowns)], False
+            usual, [root for root in roots if distinct(root, zero, search.problem.unknowns)], away
         )
         return usual
     found = [economy for root in roots[:4] if (economy := at_root(setup, root))]
