@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 _SHOWN_WIDTH = 100
-_MUTED: ContextVar[bool] = ContextVar("muted", default=False)
+_MUTED: ContextVar[list[Diagnosis] | None] = ContextVar("muted", default=None)
 _RECORD: ContextVar[dict[str, None] | None] = ContextVar("record", default=None)
 
 
@@ -110,7 +110,9 @@ def note(message: str, *places: Position | None, details: Sequence[str] = (), he
 
 
 def tell(diagnosis: Diagnosis) -> None:
-    if not _MUTED.get():
+    if (unheard := _MUTED.get()) is not None:
+        unheard.append(diagnosis)
+    else:
         if diagnosis.severity == "warning" and (record := _RECORD.get()) is not None:
             record[diagnosis.describe()] = None
         warnings.warn(DsgecWarning(diagnosis), stacklevel=3)
@@ -128,11 +130,12 @@ def recording() -> Iterator[Collection[str]]:
 
 
 @contextmanager
-def muted() -> Iterator[None]:
-    """Drop warnings and notes, for trials that the user did not ask to see."""
-    token = _MUTED.set(True)
+def muted() -> Iterator[list[Diagnosis]]:
+    """Hold back warnings and notes, for trials that the user did not ask to see. The list gets them."""
+    unheard: list[Diagnosis] = []
+    token = _MUTED.set(unheard)
     try:
-        yield
+        yield unheard
     finally:
         _MUTED.reset(token)
 

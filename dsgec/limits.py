@@ -29,6 +29,7 @@ DATA_CELLS = 10_000_000
 FIGURES = 100  # that one command writes
 RESULT_ENTRIES = 200_000_000  # of one array of responses, paths or draws
 SWEEP_POINTS = 100_000
+SWEEP_MODES = 500
 
 # Samplers
 KEPT_NUMBERS = 2_000_000_000  # chains x draws x (parameters + 2), at 8 bytes each

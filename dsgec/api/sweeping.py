@@ -14,7 +14,7 @@ import numpy as np
 from dsgec import limits, progress
 from dsgec.api.base import ModelBase
 from dsgec.arrays import Vector
-from dsgec.errors import DsgecError, muted
+from dsgec.errors import DsgecError, muted, note
 from dsgec.io.results import Results
 from dsgec.io.table import Table
 from dsgec.language.expressions import Expression
@@ -28,17 +28,36 @@ from dsgec.solve.sweep import Boundary, Index, Point, Sweep
 from dsgec.solve.verdicts import verdict
 
 _TAKEN_AXES = ("variable", "period", "determinacy", "steady_state", "quantile", "chain", "draw")
+_TAKEN_AXES += ("parameter", "density")
 
 
 class Sweeping(ModelBase):
     def sweep(
-        self, grid: Mapping[str, Iterable[float]], *, variables: Sequence[str] | None = None
+        self,
+        grid: Mapping[str, Iterable[Any]],
+        *,
+        variables: Sequence[str] | None = None,
+        mode: bool = False,
+        seed: int | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
     ) -> Results:
         """Determinacy and the steady state over a grid of one or two parameters, and where the verdict changes.
 
         `grid` has the values of each parameter, which act as `settings` do. `variables` are names or expressions
         such as "c/y"; the default is every variable, and each parameter that the steady state sets.
+
+        With `mode`, the mode is estimated at each point instead. A value may then be "estimated", and a name may be
+        `prior_mean_NAME`, `prior_sd_NAME`, `prior_scale` or `prior_width`.
         """
+        if mode:
+            from dsgec.api.sensitivity import sweep_modes
+
+            if variables:
+                raise DsgecError("--variables chooses from the steady state, and --mode shows estimates")
+            return sweep_modes(self, grid, seed, workers, scheduler)
+        if workers or scheduler:
+            note("without --mode each point starts from its neighbour, so all are solved here, in turn")
         sweep, home = self._sweep_over(grid)
         formulas = self._formulas([variables] if isinstance(variables, str) else variables)
         verdicts = np.empty(sweep.shape, object)
@@ -62,7 +81,7 @@ class Sweeping(ModelBase):
                     [(sweep.point(i), economies[i]) for i in (first, second)], along
                 )
                 update(done, "")
-        axes = grid_axes(sweep)
+        axes = grid_axes(sweep.axes)
         tables = {
             "determinacy": Table("Determinacy", verdicts.astype(str), axes),
             "steady_state": Table("Steady state", values, {"variable": np.array(list(formulas)), **axes}),
@@ -72,7 +91,7 @@ class Sweeping(ModelBase):
 
     def _sweep_over(self, grid: Mapping[str, Iterable[float]]) -> tuple[Sweep, Point]:
         """The sweep, and the point at which the file itself stands."""
-        axes = _axes(grid)
+        axes = checked_axes(grid)
         first = {name: float(values[0]) for name, values in axes.items()}
         held = replace(self, _settings={**self._settings, **first})
         own: Mapping[str, float] = {}
@@ -103,12 +122,12 @@ class Sweeping(ModelBase):
         return {text.strip(): self._file.expression(text) for text in texts}
 
 
-def grid_axes(sweep: Sweep) -> dict[str, Any]:
+def grid_axes(axes: Mapping[str, Any]) -> dict[str, Any]:
     """The axes of a table over the grid. Each has its parameter's name, unless results keep that for themselves."""
-    return {name + "_" * (name in _TAKEN_AXES): values for name, values in sweep.axes.items()}
+    return {name + "_" * (name in _TAKEN_AXES): values for name, values in axes.items()}
 
 
-def _axes(grid: Mapping[str, Iterable[float]]) -> dict[str, Vector]:
+def checked_axes(grid: Mapping[str, Iterable[float]]) -> dict[str, Vector]:
     if not 1 <= len(grid) <= 2:
         raise DsgecError(
             f"a sweep takes one or two parameters, not {len(grid)}", help="hold the others with --set"

@@ -32,7 +32,7 @@ COMMANDS = {
     "indirect": "Indirect inference: test, estimate.",
     "smooth": "States, shocks and their contributions, given the data.",
     "forecast": "Forecasts with bands, free or held to a path.",
-    "sweep": "Determinacy and the steady state over a grid of parameters.",
+    "sweep": "Determinacy, the steady state or the mode over a grid.",
     "accuracy": "Solution methods side by side.",
     "compile": "The model, or a solution, as a numpy module.",
     "var": "VARs on data alone: fit, proxy, tvp, breaks.",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 _STEPS = 20  # of FROM:TO
 
 
-def _grid(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, list[float]]:
-    grid: dict[str, list[float]] = {}
+def _grid(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, list[Any]]:
+    grid: dict[str, list[Any]] = {}
     for text in texts:
         name, sign, values = (part.strip() for part in text.partition("="))
         if not (name and sign and values):
@@ -30,7 +30,9 @@ def _grid(context: click.Context, option: click.Parameter, texts: tuple[str, ...
     return grid
 
 
-def _range(text: str) -> list[float]:
+def _range(text: str) -> list[Any]:
+    if text.strip() == "estimated":
+        return ["estimated"]
     first, *rest = map(number, text.split(":"))
     if not rest:
         return [first]
@@ -62,6 +64,7 @@ def _expressions(context: click.Context, option: click.Parameter, text: str | No
     epilog=example(
         "dsgec sweep rbc.mod --grid alpha=0.2:0.05:0.4 --variables k/y,l",
         "dsgec sweep firing_costs.mod --grid sigma=0.5,0.75 --grid k=1:7 --variables u",
+        "dsgec sweep new_keynesian.mod --mode --grid kappa=estimated,0.1 --grid prior_width=1,1.5",
     ),
 )
 @click.option(
@@ -74,12 +77,25 @@ def _expressions(context: click.Context, option: click.Parameter, text: str | No
     callback=_expressions,
     help="Variables, or expressions such as c/y  [default: all]",
 )
-@takes_model
+@click.option(
+    "--mode", is_flag=True,
+    help="Estimate the mode at each point. A value may then be `estimated`, and NAME may be prior_mean_X, "
+    "prior_sd_X, prior_scale (a factor on all means and sds) or prior_width (on all sds).",
+)  # fmt: skip
+@click.option("--workers", type=click.IntRange(min=1), help="--mode: threads  [default: one for each core]")
+@click.option("--scheduler", metavar="URL", help="--mode: work on the dask cluster at this address.")
+@takes_model(data=True)
 @default_plot_options
 @output_options
-def command(model: Model, grid: dict[str, list[float]], variables: list[str] | None) -> None:
-    """Map determinacy and the steady state over a grid of one or two parameters."""
+def command(model: Model, grid: dict[str, list[Any]], seed: int | None, **choices: Any) -> None:
+    """Map determinacy and the steady state, or the mode, over a grid of one or two parameters."""
     from dsgec.report.sweep_screen import screen
 
-    results = model.sweep(grid, variables=variables)
+    if not choices["mode"] and any(
+        "estimated" in values
+        or (name.startswith("prior_") and name not in model._file.structure.parameter_names)
+        for name, values in grid.items()
+    ):
+        raise click.UsageError("a grid with priors, or with `estimated`, needs --mode")
+    results = model.sweep(grid, seed=seed, **choices)
     deliver(results, screen(results), plot=True)

@@ -102,7 +102,7 @@ def _log_densities(posterior: Posterior, thetas: Matrix) -> Vector:
     return np.where(np.isfinite(totals), totals, -np.inf)
 
 
-def _heights(posterior: Posterior) -> Heights:
+def heights_of(posterior: Posterior) -> Heights:
     """The density of the parameters themselves: without the Jacobian, its mode stays where it is."""
     coordinates = coordinates_of(posterior)
     return lambda points: _log_densities(posterior, coordinates.bounded(points))
@@ -110,7 +110,7 @@ def _heights(posterior: Posterior) -> Heights:
 
 def _climb(posterior: Posterior, start: Vector) -> Summit:
     """Shock sizes first: while they are far off, the other parameters bend to make up for them, and stay bent."""
-    heights, start = _heights(posterior), start.copy()
+    heights, start = heights_of(posterior), start.copy()
     sizes = np.array([line.kind == "stderr" for line in posterior.estimated])
 
     def along_sizes(points: Matrix) -> Vector:
@@ -124,7 +124,7 @@ def _climb(posterior: Posterior, start: Vector) -> Summit:
 
 
 def _polish(posterior: Posterior, point: Vector) -> Summit:
-    return polish(_heights(posterior), point)
+    return polish(heights_of(posterior), point)
 
 
 def _starts(posterior: Posterior, seed: int) -> Matrix:
@@ -137,7 +137,7 @@ def _starts(posterior: Posterior, seed: int) -> Matrix:
     else:
         drawn = given + rng.standard_normal((_CANDIDATES, given.shape[1]))
     points = np.vstack([given, drawn])
-    heights = _heights(posterior)
+    heights = heights_of(posterior)
     found = heights(points)
     chosen = [index for index in range(len(given)) if np.isfinite(found[index])]
     ranked = len(given) + np.argsort(-found[len(given) :], kind="stable")[: _CANDIDATES // 2]

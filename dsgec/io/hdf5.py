@@ -118,7 +118,7 @@ class _Patient(io.FileIO):
 
 def _is_estimation(results: Results) -> bool:
     stems = {key.partition(".")[0] for key in results}
-    return bool({"estimate", "tvp"} & set(results.command.split()) or stems & {"posterior", "mode"})
+    return bool({"estimate", "tvp"} & set(results.command.split()) or stems & {"posterior", "mode", "modes"})
 
 
 def _must_be_kept(path: Path) -> bool:

@@ -33,6 +33,7 @@ DRAWINGS = {
     "irf": "paths.responses",
     "paths": "paths.paths",
     "determinacy": "sweep.sweep",
+    "modes": "sensitivity.modes",
     "policies": "methods.policies",
     "method_paths": "methods.paths",
     "multiplier": "var.multipliers",

@@ -29,6 +29,9 @@ def moving(results: Results) -> list[int]:
 
 
 def screen(results: Results) -> Iterator[str | Table]:
+    if "modes" in results.tables:
+        yield from _modes(results)
+        return
     steady, determinacy = results.tables["steady_state"], results.tables["determinacy"]
     (first, along), *second = determinacy.axes.items()
     rows = moving(results)
@@ -58,6 +61,19 @@ def screen(results: Results) -> Iterator[str | Table]:
         yield from _edges(results)
     else:
         yield _intervals(results, first, along)
+
+
+def _modes(results: Results) -> Iterator[Table]:
+    """A column for each value of the first name, and a table for each value of the second."""
+    modes, fit = results.tables["modes"], results.tables["at_modes"]
+    (_, names), (first, along), *second = modes.axes.items()
+    values = np.concatenate([modes.values, fit.values]).reshape(
+        -1, len(along), modes.values.shape[-1] if second else 1
+    )
+    axes = {"parameter": np.concatenate([names, fit.axes["density"]]), first: along}
+    for place in range(values.shape[-1]):
+        where = f", with {second[0][0]} = {second[0][1][place]}" if second else ""
+        yield Table(f"{modes.title} by {first}{where}", values[..., place], axes)
 
 
 def _intervals(results: Results, name: str, values: np.ndarray) -> str:
