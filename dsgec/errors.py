@@ -66,7 +66,7 @@ class Diagnosis:
 class DsgecError(Exception):
     """A fault in the model, the data or the run. `diagnoses` holds one entry for each fault found."""
 
-    results: object = None  # from `Model.run`: those of the commands that came before the fault
+    results: object = None  # those that were finished before the fault, or that could not be saved
 
     def __init__(
         self, message: str, *places: Position | None, details: Sequence[str] = (), help: str = ""

@@ -30,7 +30,7 @@ def estimation(turn: Turn) -> Outcome:
             turn.position,
         )
     elif setup.estimated:
-        estimates = turn.model.estimate(seed=seed)
+        estimates = turn.model.estimate(seed=seed, output=turn.output)
     if estimates is not None:
         yield estimates
     model = turn.model._with(_posterior=estimates)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from importlib import import_module
 from itertools import count
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
@@ -46,6 +47,7 @@ class Turn(NamedTuple):
     seed: int | None
     estimates: Results | None  # of the latest estimation, or those that the user gave
     given: bool  # whether the user gave them, so that no estimation is run
+    output: Path | None = None  # where an estimation keeps its checkpoint, and then itself
 
     @property
     def position(self) -> Position | None:
@@ -63,6 +65,7 @@ class Step(NamedTuple):
     turn: int
     setup: Setup
     results: Results
+    file: Path | None = None  # where an estimation waits for the rest of the run
 
 
 class Running(ModelBase):
@@ -79,7 +82,7 @@ class Running(ModelBase):
             raise
         return self._joined(steps)
 
-    def _steps(self, seed: int | None) -> Iterator[Step]:
+    def _steps(self, seed: int | None, beside: Path | None = None) -> Iterator[Step]:
         """Estimates that the user gave hold until the file's `estimation`, and then stand for its outcome."""
         walk, estimates, number, estimated = self._file.walk(steady_values), self._posterior, -1, False
         for setup in map(self._with_sample, walk.commands()):
@@ -97,11 +100,13 @@ class Running(ModelBase):
             own: Any = setup.option("seed") if seed is None else seed
             module, function = HANDLERS[name].split(".")
             handler = getattr(import_module(f"dsgec.api.{module}"), function)
-            for results in handler(Turn(model, setup, own, estimates, self._posterior is not None)):
+            output = beside and beside.with_name(f"{beside.stem}.command_{number + 1}.h5")
+            for results in handler(Turn(model, setup, own, estimates, self._posterior is not None, output)):
                 if results.command == "estimate":
                     estimates = results
                     walk.adopt(self._with(_posterior=results)._estimates().applied(setup))
-                yield Step(number, setup, results)
+                fresh = results.command == "estimate" and self._posterior is None
+                yield Step(number, setup, results, output if fresh else None)
         if number < 0:
             raise DsgecError(
                 f"{self._path.name} has no command to run",

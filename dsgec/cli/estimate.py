@@ -10,7 +10,7 @@ import click
 from dsgec.cli.analysis_options import numbers
 from dsgec.cli.options import example, output_options, plot_option, takes_model
 from dsgec.cli.output import as_json, deliver, results_path, say
-from dsgec.errors import recording
+from dsgec.errors import DsgecError, recording
 from dsgec.estimation.samplers import SAMPLERS
 
 if TYPE_CHECKING:
@@ -69,7 +69,13 @@ def command(model: Model, seed: int | None, **options: Any) -> None:
     A file without priors is estimated by maximum likelihood.
     """
     path = results_path(model._path.stem, "estimate")
-    results = model.estimate(seed=seed, output=path, **options)
+    try:
+        results = model.estimate(seed=seed, output=path, **options)
+    except DsgecError as fault:
+        unsaved: Any = fault.results
+        if unsaved is not None:
+            deliver(unsaved, shown(unsaved), document=document(unsaved), save=False)
+        raise
     deliver(results, shown(results), document=document(results), save=False)
     say(f"wrote {path}")
 

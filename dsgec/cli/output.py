@@ -42,7 +42,7 @@ def deliver(
     path = results_path(stem or str(results.attributes.get("model", "dsgec")), results.command)
     try:
         if save:
-            with_warnings(results).save(path)
+            save_results(results, path)
     finally:
         if meta.get("json"):
             print_json(as_json(results) if document is None else document)
@@ -54,6 +54,17 @@ def deliver(
         draw(results, meta["plot"])
     elif plot and not (meta.get("json") or meta.get("no_plot")) and path.suffix.lower() != ".pdf":
         draw(results, path.with_suffix(".pdf"))
+
+
+def save_results(results: Results, path: Path) -> None:
+    """An estimation that cannot go there is saved elsewhere."""
+    from dsgec.io.hdf5 import is_estimation
+    from dsgec.sampling.keeping import keep
+
+    if is_estimation(results):
+        keep(with_warnings(results), path, resumable=False)
+    else:
+        with_warnings(results).save(path)
 
 
 def draw(results: Results, path: Path) -> None:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import click
 
 from dsgec.cli.options import default_plot_options, example, output_options, takes_model
-from dsgec.cli.output import as_json, deliver, draw, print_tables, results_path, say, with_warnings
+from dsgec.cli.output import as_json, deliver, draw, print_tables, results_path, save_results, say
 
 if TYPE_CHECKING:
     from dsgec import Model, Results
@@ -34,14 +35,17 @@ def command(model: Model, seed: int | None) -> None:
     meta, steps = click.get_current_context().meta, list["Step"]()
     path = results_path(model._path.stem, "run")
     try:
-        for step in model._steps(seed):
+        for step in model._steps(seed, beside=path):
             if not (meta.get("json") or meta.get("quiet") or step.setup.option("noprint")):
                 _print(step, first=not steps or steps[-1].turn != step.turn)
             steps.append(step)
-    except BaseException:
+    except BaseException as fault:
         if steps:
-            with_warnings(model._joined(steps)).save(path)
+            save_results(model._joined(steps), path)
+            _tidy(steps)
             say(f"wrote {path}, with the results so far")
+        if isinstance(fault, KeyboardInterrupt) and "--resume" in str(fault):
+            raise KeyboardInterrupt("repeat the command, and the estimation goes on from here") from None
         raise
     results = model._joined(steps)
     small = {
@@ -50,9 +54,21 @@ def command(model: Model, seed: int | None) -> None:
         if n.partition("/")[0].partition(".")[0] not in _ONLY_IN_THE_FILE
     }
     deliver(results, [], document=as_json(replace(results, tables=small)) if meta.get("json") else None)
+    _tidy(steps)
     asked = [step for step in steps if _is_drawn(step)]
     if asked and not any(map(meta.get, ("plot", "no_plot", "json"))) and path.suffix.lower() != ".pdf":
         draw(model._joined(asked), path.with_suffix(".pdf"))
+
+
+def _tidy(steps: list[Step]) -> None:
+    """An estimation has a file of its own until the run's holds it, so that a kill in between loses nothing."""
+    from dsgec import DsgecError, open_results
+
+    for step in steps:
+        with suppress(OSError, DsgecError):
+            own = step.results.attributes.get("fingerprint")
+            if step.file and open_results(step.file).attributes.get("fingerprint") == own:
+                step.file.unlink()
 
 
 def _is_drawn(step: Step) -> bool:

@@ -11,6 +11,7 @@ from pathlib import Path
 from dsgec.errors import DsgecError, note
 
 _PATIENCE = 5.0  # seconds; a lock is held for a few renames, so an older one belongs to a run that was killed
+_PAUSES = (0.02, 0.1, 0.3, 0.6)
 
 
 @contextmanager
@@ -28,7 +29,7 @@ def replacing(path: Path, keep: Callable[[Path], bool] | None = None) -> Iterato
         with open(partial, "rb+") as written:
             os.fsync(written.fileno())
         if keep is None:
-            os.replace(partial, path)
+            _move(partial, path)
         else:
             _replace_keeping(partial, path, keep)
     except OSError as error:
@@ -48,8 +49,19 @@ def unwritable(path: Path, error: OSError) -> DsgecError:
     if blocker := next((folder for folder in path.parents if os.path.isfile(folder)), None):
         cause = f"{blocker} is a file, not a folder"
     full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-    help = f"{'free some space, or ' if full else ''}name another place with -o"
+    held = getattr(error, "winerror", None) in (5, 32) and os.path.isfile(path)
+    remedy = "free some space, or " if full else "close the program that has it open, or " if held else ""
+    help = f"{remedy}name another place with -o"
     return DsgecError(f"cannot write {path}: {cause}", help=help)
+
+
+def _move(source: Path, target: Path) -> None:
+    """Windows refuses while any program has either file open, as a virus scanner does for a moment."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            return os.replace(source, target)
+        time.sleep(pause)
+    os.replace(source, target)
 
 
 def _replace_keeping(partial: Path, path: Path, keep: Callable[[Path], bool]) -> None:
@@ -61,8 +73,8 @@ def _replace_keeping(partial: Path, path: Path, keep: Callable[[Path], bool]) ->
             try:
                 os.link(path, kept)  # so that `path` is never absent
             except OSError:
-                os.rename(path, kept)
-        os.replace(partial, path)
+                _move(path, kept)
+        _move(partial, path)
     if kept:
         note(f"the earlier {path.name} is kept as {kept}")
 

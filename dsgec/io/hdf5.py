@@ -6,9 +6,11 @@ import io
 import json
 import math
 import mmap
+import signal
+import threading
 import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -37,13 +39,36 @@ def write_results(results: Results, path: Path) -> None:
     Tables are copied a block at a time, so one that is mapped from disk (`numpy.memmap`) is never all in memory.
     """
     check_replaceable(Path(path))
-    with replacing(Path(path), keep=_must_be_kept) as partial, _Patient(partial, "w+") as raw:
+    with (
+        _uninterrupted(),
+        replacing(Path(path), keep=_must_be_kept) as partial,
+        _Patient(partial, "w+") as raw,
+    ):
         try:
             with h5py.File(raw, "w", track_order=True) as file:
                 _write(results, file)
         finally:
             if raw.failure:
                 raise raw.failure
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Ctrl-C waits until finished results are on disk. A second one does not."""
+    usual, heard = signal.default_int_handler, []
+    if (
+        threading.current_thread() is not threading.main_thread()
+        or signal.getsignal(signal.SIGINT) is not usual
+    ):
+        yield
+        return
+    signal.signal(signal.SIGINT, lambda *_: heard.append(signal.signal(signal.SIGINT, usual)))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    if heard:
+        raise KeyboardInterrupt("the results were written first")
 
 
 def check_replaceable(path: Path) -> None:
@@ -116,7 +141,7 @@ class _Patient(io.FileIO):
             return 0
 
 
-def _is_estimation(results: Results) -> bool:
+def is_estimation(results: Results) -> bool:
     stems = {key.partition(".")[0] for key in results}
     return bool({"estimate", "tvp"} & set(results.command.split()) or stems & {"posterior", "mode", "modes"})
 
@@ -134,7 +159,7 @@ def _must_be_kept(path: Path) -> bool:
 
 
 def _write(results: Results, file: Any) -> None:
-    own = (FORMAT_VERSION, results.command, _is_estimation(results))
+    own = (FORMAT_VERSION, results.command, is_estimation(results))
     attributes = {
         "dsgec_version": __version__,
         **results.attributes,

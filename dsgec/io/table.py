@@ -36,7 +36,10 @@ class Table:
         return Table(self.title, np.asarray(self.values[index]), axes)
 
     def to_pandas(self) -> Any:
-        """A number, a Series or a DataFrame. Time runs down the rows, and variables across the columns."""
+        """A number, a Series or a DataFrame. Time runs down the rows, and variables across the columns.
+
+        It is a copy: left to itself, pandas 2 would let an edit reach the results.
+        """
         if not self.axes:
             return self.values.item()
         import pandas as pd
@@ -45,9 +48,9 @@ class Table:
         values = self.values.transpose([list(self.axes).index(name) for name in names])
         indexes = [pd.Index(self.axes[name], name=name) for name in names]
         if len(names) == 1:
-            return pd.Series(values, indexes[0], name=self.title)
+            return pd.Series(values, indexes[0], name=self.title, copy=True)
         rows = indexes[0] if len(names) == 2 else pd.MultiIndex.from_product(indexes[:-1])
-        return pd.DataFrame(values.reshape(len(rows), len(indexes[-1])), rows, indexes[-1])
+        return pd.DataFrame(values.reshape(len(rows), len(indexes[-1])), rows, indexes[-1], copy=True)
 
     def reading_order(self) -> list[str]:
         """The axes as a person reads them: the last one across the page, unless that is `period`."""

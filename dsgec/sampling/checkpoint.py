@@ -111,6 +111,7 @@ def checkpointed(output: Path | None, settings: Settings, resume: bool = False) 
         if spent:
             with suppress(OSError):
                 path.unlink()
+                path.with_name(f"{path.name}-journal").unlink()  # a killed run leaves one
 
 
 def _open(path: Path) -> sqlite3.Connection | None:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import os
-import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 from dsgec.errors import DsgecError
-from dsgec.io.folders import cache_folder
+from dsgec.io.folders import rescue_folders
 from dsgec.io.results import Results
 
 
@@ -22,19 +22,23 @@ def check_writable(path: Path) -> None:
                 f"cannot write {path}: it is a folder", help=f"name a file, such as {path / 'run.h5'}"
             )
         path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryFile(dir=path.parent, buffering=0) as probe:
-            probe.write(bytes(4096))
+        probe = path.with_name(f".{os.urandom(6).hex()}.partial")
+        try:
+            probe.write_bytes(bytes(4096))
+        finally:
+            with suppress(OSError):
+                probe.unlink()
     except OSError as error:
         cause = "a file is in the way of its folder" if isinstance(error, FileExistsError) else error.strerror
         raise DsgecError(f"cannot write {path}: {cause}", help="name another place with -o") from error
 
 
-def keep(results: Results, path: Path) -> None:
+def keep(results: Results, path: Path, resumable: bool = True) -> None:
     """Save the results. If that fails, save them elsewhere, and raise an error that says where."""
     try:
         results.save(path)
     except DsgecError as failure:
-        for folder in (cache_folder() / "rescued", Path(tempfile.gettempdir())):
+        for folder in rescue_folders():
             rescued = folder / f"{path.stem}.{os.urandom(3).hex()}.h5"
             try:
                 results.save(rescued)
@@ -43,7 +47,8 @@ def keep(results: Results, path: Path) -> None:
             advice = f"the run finished, and its results are in {rescued}: move them somewhere safe"
             break
         else:
-            advice = (
-                "free some space, and repeat the command with --resume: it goes on from the last checkpoint"
-            )
-        raise DsgecError(failure.diagnoses[0].message, help=advice) from failure
+            advice = "free some space, and repeat the command"
+            advice += " with --resume: it goes on from the last checkpoint" * resumable
+        fault = DsgecError(failure.diagnoses[0].message, help=advice)
+        fault.results = results
+        raise fault from failure

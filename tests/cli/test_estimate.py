@@ -116,9 +116,9 @@ def test_an_output_that_cannot_be_written_is_found_before_the_work(estimate, mon
 
 
 def test_a_finished_run_survives_a_failure_to_write_it(estimate, monkeypatch, tmp_path):
-    monkeypatch.setattr("dsgec.sampling.keeping.cache_folder", lambda: tmp_path / "cache")
+    monkeypatch.setattr("dsgec.sampling.keeping.rescue_folders", lambda: [tmp_path / "rescued"])
     monkeypatch.setattr("dsgec.sampling.keeping.check_writable", lambda path: path.mkdir(parents=True))
     run = estimate("--draws", 0)
-    (rescued,) = (tmp_path / "cache" / "rescued").iterdir()
+    (rescued,) = (tmp_path / "rescued").iterdir()
     assert run.status == 1 and str(rescued) in run.stderr
     assert "mode" in dsgec.open_results(rescued)
