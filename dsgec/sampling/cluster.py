@@ -139,7 +139,7 @@ class _Cluster(Workers):
     @contextmanager
     def explaining(self) -> Iterator[None]:
         from distributed import KilledWorker
-        from distributed.client import ClosedClientError, FutureCancelledError
+        from distributed.client import FutureCancelledError
         from distributed.comm import CommClosedError
 
         try:
@@ -148,7 +148,7 @@ class _Cluster(Workers):
             raise DsgecError(
                 "the cluster's workers keep dying on this work", help="their logs say why; is it memory?"
             ) from error
-        except (CancelledError, FutureCancelledError, ClosedClientError, CommClosedError) as error:
+        except (CancelledError, FutureCancelledError, CommClosedError) as error:
             raise self.lost() from error
         except Exception as error:
             if isinstance(error, DsgecError) or self.client.status == "running":
