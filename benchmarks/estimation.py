@@ -1,6 +1,6 @@
 """Effective draws per second, and the whole run, beside Dynare.
 
-    python -m benchmarks.estimation            # about 7 minutes, 5 of them Dynare's
+    python -m benchmarks.estimation            # about 4 minutes, half of them Dynare's
     python -m benchmarks.estimation --quick    # only shows that it runs
     python -m benchmarks.estimation --memory   # the peak for Smets-Wouters with 2 chains of 250,000 kept draws
 
@@ -12,7 +12,7 @@ dsgec's figures are measured. Dynare's chains would take hours, so its figures a
 - A draw costs one call of its likelihood, with the faster of its two filters, and nothing else.
 - Its effective share of draws is that of its algorithm (a random walk on the inverse Hessian, with the scale tuned
   to accept a quarter), run here on dsgec's likelihood. The tuning is free, and the same share is dropped as warm-up.
-- Its mode search is timed, but cut off after a minute or less; ">" marks those that had not finished.
+- Its mode search is timed, but cut off after --patience seconds; ">" marks those that had not finished.
 """
 
 from __future__ import annotations
@@ -168,7 +168,7 @@ def ours(posterior: Posterior, draws: int) -> tuple[float, dict[str, float], flo
 def theirs(case: Case, patience: float) -> tuple[float, float, bool]:
     """Dynare's seconds for a likelihood call and for the mode, and whether it found that in time."""
     files = {"data.csv": case.data}
-    script = TIME_A_CALL.replace("SECONDS", str(patience / 30))
+    script = TIME_A_CALL.replace("SECONDS", str(min(patience / 20, 2)))
     timed = dynare.run_dynare(case.with_options("mh_replic=0, mode_compute=0"), script, files=files)
     try:
         found = dynare.run_dynare(case.with_options("mh_replic=0"), files=files, timeout=patience)
@@ -197,6 +197,9 @@ def main() -> None:
     )
     parser.add_argument("--quick", action="store_true", help="a twentieth of the draws and of Dynare's time")
     parser.add_argument("--no-dynare", action="store_true")
+    parser.add_argument(
+        "--patience", type=float, default=30, help="seconds for each of Dynare's mode searches"
+    )
     parser.add_argument("--memory", action="store_true")
     parser.add_argument("--only", default="", help="the cases whose name holds this")
     options = parser.parse_args()
@@ -218,10 +221,10 @@ def main() -> None:
             mode, rates, share = ours(posterior_of(case, Path(folder)), case.draws // shrink)
         call, their_mode, finished = np.nan, np.nan, True
         if dynare.available() and not options.no_dynare:
-            call, their_mode, finished = theirs(case, 60 / shrink)
+            call, their_mode, finished = theirs(case, options.patience / shrink)
         rate, least = share / call, "" if finished else ">"
         whole, their_whole = mode + WANTED / rates["pcn"], their_mode + WANTED / rate
-        cells = [f"{rates['pcn']:.1f}", f"{rates['rwmh']:.1f}", f"{rate:.2f}", f"{rates['pcn'] / rate:.0f}x"]
+        cells = [f"{rates['pcn']:.1f}", f"{rates['rwmh']:.1f}", f"{rate:.3g}", f"{rates['pcn'] / rate:.0f}x"]
         cells += [f"{mode:.1f}", f"{least}{their_mode:.0f}", f"{whole:.1f}", f"{least}{their_whole:.0f}"]
         cells += [f"{least}{their_whole / whole:.0f}x"]
         print(f"{case.name:14}" + "".join(f"{cell:>9}" for cell in cells), flush=True)

@@ -25,7 +25,10 @@ estimation(datafile='y.csv'{options});
 TRUNCATED = "rho, 0.6, 0.1, 2, normal_pdf, 0.8, 0.6; stderr e, gamma_pdf, 1, 0.5;"
 NEW_KEYNESIAN = shipped("models") / "new_keynesian.mod"
 
-pytestmark = pytest.mark.filterwarnings("error::dsgec.DsgecWarning", "ignore:the observables")
+# Some models here are unidentified, or start far from the data, on purpose.
+pytestmark = pytest.mark.filterwarnings(
+    "error::dsgec.DsgecWarning", "ignore:the observables", "ignore:y has a standard deviation"
+)
 
 
 def series():
