@@ -17,7 +17,8 @@ from dsgec.arrays import Array, Indices, Matrix, Vector
 class TaylorRule(NamedTuple):
     """y = centre + the sum over the degrees d of coefficients[d] @ monomials[d].
 
-    monomials[1] is the states' deviations, the shocks and, in a pruned rule, the scale of risk, which is one.
+    The arguments are the states' deviations, the shocks and, in a pruned rule, the scale of risk, which is one.
+    They are monomials[1], but for the higher degrees of a pruned rule, where that is mixing @ arguments.
     monomials[d] = monomials[d - 1][parents[d]] * monomials[1][lasts[d]].
     """
 
@@ -26,6 +27,7 @@ class TaylorRule(NamedTuple):
     coefficients: tuple[Matrix, ...]
     parents: tuple[Indices, ...]
     lasts: tuple[Indices, ...]
+    mixing: Matrix
 
 
 def polynomial(rule: TaylorRule, arguments: Matrix) -> Matrix:
@@ -81,7 +83,7 @@ def pruned(rule: TaylorRule, memory: Matrix, shocks: Array) -> tuple[Array, Arra
                 monomials[degree, layer] = term if own == 1 else term + monomials[degree, layer]
             forcing += rule.coefficients[degree] @ monomials[degree, layer]
         values, lagged = linear_layer(rule, start, forcing)
-        monomials[1, layer], inputs = np.vstack([lagged, inputs]), np.zeros_like(inputs)
+        monomials[1, layer], inputs = rule.mixing @ np.vstack([lagged, inputs]), np.zeros_like(inputs)
         layers.append(values.reshape(-1, periods, paths))
     return rule.centre[:, None, None] + sum(layers), np.vstack([values[rule.states] for values in layers])
 

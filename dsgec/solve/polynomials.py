@@ -14,7 +14,7 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from dsgec.arrays import Indices, Matrix
+from dsgec.arrays import Indices, Matrix, Vector
 
 Monomial: TypeAlias = tuple[int, ...]
 Parts: TypeAlias = dict[
@@ -128,3 +128,31 @@ def with_last_at_one(parts: Parts, variables: int) -> Parts:
         for power, block in enumerate(by_power_of_last(variables, degree)):
             merged[degree - power] += part[block]
     return merged
+
+
+def in_fewer_variables(parts: Parts, sizes: Vector) -> tuple[Parts, Matrix | None]:
+    """The parts above the first as polynomials in mixing @ variables, where that changes no value.
+
+    A shock mostly acts only through its sum with a lag, as in rho*z(-1) + e. The linear part suggests such sums,
+    and random points confirm them. `sizes` are those of the polynomials. The last variable is always kept.
+    """
+    count, effects = len(parts[1]), parts[1] / sizes
+    norms = np.linalg.norm(effects, axis=1)
+    units = 1 / np.where(norms > 0, norms, 1.0)
+    effects, kept = effects * units[:, None], list[int]()
+    for variable in range(count - 1):
+        if np.linalg.matrix_rank(effects[[*kept, variable]], 1e-9) > len(kept):
+            kept.append(variable)
+    weights = np.linalg.lstsq(effects[kept].T, effects.T)[0]
+    mixing = np.vstack([units[kept, None] * weights / units, np.eye(count)[-1]])
+    places = np.array([*kept, count - 1])
+    fewer = {d: part[rank(places[monomials(len(places), d)])] for d, part in parts.items() if d > 1}
+    points = units[:, None] * np.random.default_rng(0).standard_normal((count, 5))
+    for degree, part in fewer.items():
+        products = points[monomials(count, degree)].prod(axis=1).T
+        gaps = (mixing @ points)[monomials(len(places), degree)].prod(axis=1).T @ part - products @ parts[
+            degree
+        ]
+        if not (abs(gaps) <= 1e-12 * (abs(products) @ abs(parts[degree]) + sizes)).all():
+            return parts, None
+    return {1: parts[1], **fewer}, mixing

@@ -7,25 +7,36 @@ import numpy as np
 from dsgec.arrays import Array, Matrix, Vector
 from dsgec.errors import DsgecError
 from dsgec.kernels.taylor_paths import TaylorRule, centred, linear_layer, plain, polynomial, pruned
-from dsgec.solve.polynomials import Parts, compose_dense, factored, products_in, with_last_at_one
+from dsgec.solve.polynomials import (
+    Parts,
+    compose_dense,
+    factored,
+    in_fewer_variables,
+    products_in,
+    with_last_at_one,
+)
 from dsgec.solve.solution import Choices, Problem, Solution
 
 _COMPILED_FROM = 40_000  # periods, which take as long in numpy as numba takes to load
+_MANY_TERMS = 300
 _EXPLODED = 1e8  # times a variable's usual size
 
 
 class _Taylor(Solution):
-    def __init__(self, problem: Problem, name: str, centre: Vector, parts: Parts) -> None:
+    def __init__(
+        self, problem: Problem, name: str, centre: Vector, parts: Parts, mixing: Matrix | None = None
+    ) -> None:
         super().__init__(problem)
         self.order = max(parts)
         self.label = (
             f"{name} perturbation of order {self.order}" if self.order > 1 else "the first-order rule"
         )
         parts = {0: np.zeros((1, len(centre))), **parts}
+        mixing = np.eye(len(parts[1])) if mixing is None else mixing
         degrees = range(self.order + 1)
-        parents, lasts = zip(*(factored(len(parts[1]) if d else 0, d or 1) for d in degrees), strict=True)
+        parents, lasts = zip(*(factored(len(mixing) if d else 0, d or 1) for d in degrees), strict=True)
         coefficients = tuple(np.ascontiguousarray(parts[degree].T) for degree in degrees)
-        self.rule = TaylorRule(centre, self.states, coefficients, parents, lasts)
+        self.rule = TaylorRule(centre, self.states, coefficients, parents, lasts, mixing)
         terms = sum(map(len, parts.values()))
         self.piece = int(np.clip(170_000 // terms, 48, 2048))  # so that the monomials stay in the cache
         self.cost = 1 + terms * (len(centre) + 30) * 1e-4
@@ -35,7 +46,10 @@ class Pruned(_Taylor):
     functions = (linear_layer, pruned)
 
     def __init__(self, problem: Problem, choices: Choices) -> None:
-        super().__init__(problem, "pruned", problem.economy.steady, problem.expansion(choices.order).parts)
+        parts, mixing = problem.expansion(choices.order).parts, None
+        if len(parts[choices.order]) > _MANY_TERMS and choices.order > 1:
+            parts, mixing = in_fewer_variables(parts, problem.sizes)
+        super().__init__(problem, "pruned", problem.economy.steady, parts, mixing)
 
     def memory(self, deviations: Matrix) -> Matrix:
         return np.vstack([deviations, *[np.zeros_like(deviations)] * (self.order - 1)])

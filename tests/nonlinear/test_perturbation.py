@@ -9,6 +9,7 @@ import dsgec
 from dsgec.errors import DsgecError
 from dsgec.solve import taylor_solutions
 from dsgec.solve.polynomials import compose_dense, monomials, products_in, rank
+from dsgec.solve.solution import Choices
 from dsgec.solve.sylvester import solve_sylvester
 
 pytestmark = pytest.mark.filterwarnings("ignore::dsgec.errors.DsgecWarning")
@@ -146,6 +147,16 @@ def test_the_compiled_loop_gives_numpys_path(example, monkeypatch):
     expected = paths(model.simulate(periods=2500, order=3))
     monkeypatch.setattr(taylor_solutions, "_COMPILED_FROM", 0)
     np.testing.assert_allclose(paths(model.simulate(periods=2500, order=3)), expected, rtol=1e-10, atol=1e-12)
+
+
+@pytest.mark.parametrize(("name", "arguments"), [("brock_mirman", 3), ("habit", 7)])
+def test_merging_a_shock_with_its_lag_changes_no_path(example, problem_of, monkeypatch, name, arguments):
+    """In habit.mod the shock to z is scaled by volatility, so the merger holds at first order only."""
+    model = dsgec.load(example(name))
+    expected = paths(model.simulate(periods=50, method="pruned:3"))
+    monkeypatch.setattr(taylor_solutions, "_MANY_TERMS", 0)
+    assert len(taylor_solutions.Pruned(problem_of(example(name)), Choices(order=3)).rule.mixing) == arguments
+    np.testing.assert_allclose(paths(model.simulate(periods=50, method="pruned:3")), expected, atol=1e-12)
 
 
 def test_generalised_responses_depend_on_the_state_and_the_size(example):
