@@ -51,7 +51,8 @@ def main():
         value = posterior.evaluate_many(np.tile(posterior.start, (1000, 1)))[0][0]
         ours.append((time.perf_counter() - started) / 1000)
     print(
-        f"dsgec {1e3 * min(ours):.3f} ms, Dynare {1e3 * min(theirs['call']):.2f} ms: ratio {min(theirs['call']) / min(ours):.0f}"
+        f"dsgec {1e3 * min(ours):.3f} ms, Dynare {1e3 * min(theirs['call']):.2f} ms: "
+        f"ratio {min(theirs['call']) / min(ours):.0f}"
     )
 
     var = posterior.var
@@ -63,7 +64,8 @@ def main():
         var.rows, counted
     )
     print(
-        f"log likelihood: dsgec {value:.6f}, Dynare {theirs['value']:.6f}, the formula with the lags in T {miscounted:.6f}"
+        f"log likelihood: dsgec {value:.6f}, Dynare {theirs['value']:.6f}, "
+        f"the formula with the lags in T {miscounted:.6f}"
     )
 
 

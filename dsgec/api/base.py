@@ -71,6 +71,7 @@ class ModelBase:
     def _estimates(self) -> Any:
         from dsgec.estimation.estimates import Estimates
 
+        assert self._posterior is not None
         return Estimates.of(self._posterior, self._regime)
 
     def _with_sample(self, setup: Setup) -> Setup:

@@ -51,7 +51,7 @@ def write_report(
         model = _rebuilt(opened[0], Path(folder))
         if len(opened) == 1 and opened[0].command == "estimate":
             chapters += _implications(opened[0], model)
-        structure = model and model._file.structure
+        structure = model._file.structure if model else None
         warned = [text.replace(f"{Path(folder)}{Path('/')}", "") for text in warned]
     write_text(
         Path(output), Page(chapters, structure, warned, None if export is None else Path(export)).html()
@@ -122,7 +122,7 @@ def _as_estimated(estimation: Results, model: Model) -> Model | None:
     options |= {"logdata": Option(True, place), "presample": Option(int(chosen.get("presample", 0)), place)}
     setup = replace(setup, options=options)
     if "summary" in tables:
-        point = [tables[f"posterior/{name}"].values[0, 0] for name in names]
+        point = np.array([tables[f"posterior/{name}"].values[0, 0] for name in names])
         held = tables["sample_stats/lp"].values[0, 0] - tables["sample_stats/log_prior"].values[0, 0]
     else:
         point, held = tables["mode"].values[:, 0], tables["at_mode"].values[0]

@@ -127,14 +127,15 @@ def _check_same_data(one: Run, other: Run) -> None:
     elif values.shape != other_values.shape or (
         periods != other_periods and not _equal(values, other_values)
     ):
-        cause = f"the likelihood covers {periods[0]} to {periods[-1]} in one, and {other_periods[0]} to {other_periods[-1]} in the other"
+        spans = [f"{span[0]} to {span[-1]}" for span in (periods, other_periods)]
+        cause = f"the likelihood covers {spans[0]} in one, and {spans[1]} in the other"
     elif not _equal(values, other_values):
         differing = [name for i, name in enumerate(names) if not _equal(values[:, i], other_values[:, i])]
         cause = f"the values of {listed(differing)} differ"
     else:
         if one.presample != other.presample:
             warn(
-                f"{one.label} and {other.label} condition on presamples of {one.presample} and {other.presample} periods"
+                f"{one.label} and {other.label} have presamples of {one.presample} and {other.presample} periods"
             )
         return
     raise DsgecError(

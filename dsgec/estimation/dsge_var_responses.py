@@ -9,7 +9,7 @@ from dsgec.arrays import Matrix
 from dsgec.errors import note
 from dsgec.estimation.posterior import Posterior
 from dsgec.estimation.settings import count_option
-from dsgec.io.table import Table
+from dsgec.io.table import Labels, Table
 from dsgec.phrases import counted
 from dsgec.sampling.streams import stream
 from dsgec.var.algebra import responses
@@ -41,7 +41,7 @@ def response_tables(posterior: Posterior, points: Matrix, seed: int) -> dict[str
     drawn = [var.draw(rules[draw : draw + 1], weight, rng) for draw, weight in enumerate(weights)]
     coefficients, covariances = map(np.array, zip(*drawn, strict=True))
     fitted = responses(coefficients, var.lags, np.linalg.cholesky(covariances) @ rotations, periods)
-    axes = {
+    axes: dict[str, Labels] = {
         "shock": [setup.structure.shock_names[shock] for shock in shocks],
         "variable": setup.observables,
         "period": range(1, periods + 1),

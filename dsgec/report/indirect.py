@@ -17,7 +17,7 @@ def wald(results: Results, name: str) -> Figures:
     actual, critical = (float(results.tables[key].values) for key in ("wald", "wald_critical"))
     figure, (panel,) = panel_grid([""], "The Wald statistic of the data, among those of the model's samples")
     edges = np.geomspace(max(np.quantile(samples, 0.002), 1e-3), 1.2 * max(samples.max(), actual), 60)
-    panel.hist(samples.clip(min=edges[0]), edges, color=COLOURS[5], label="samples")
+    panel.hist(samples.clip(min=edges[0]), edges.tolist(), color=COLOURS[5], label="samples")
     panel.axvline(critical, color=INK, linestyle="--", linewidth=1, label=f"95th percentile: {critical:.4g}")
     panel.axvline(actual, color=COLOURS[1], label=f"data: {actual:.4g}")
     panel.set(xscale="log", xlabel="Wald statistic", ylabel="samples")
@@ -34,13 +34,10 @@ def bounds(results: Results, name: str) -> Figures:
         size = (7.0, 0.8 + 0.19 * len(rows))
         figure, (panel,) = panel_grid([""], "The data's statistics against the model's 95% bounds", size=size)
         panel.axvspan(-1, 1, color=COLOURS[0], alpha=0.16, linewidth=0, label="95% of the model's samples")
-        for outside, style in (
-            (False, {"color": COLOURS[0], "marker": "o"}),
-            (True, {"color": COLOURS[1], "marker": "D"}),
-        ):
+        for outside, (side, marker) in enumerate((("inside", "o"), ("outside", "D"))):
             if (shown := rows[(abs(places[rows]) > 1) == outside]).size:
                 panel.scatter(
-                    places[shown], shown, s=18, label=f"data, {'outside' if outside else 'inside'}", **style
+                    places[shown], shown, s=18, color=COLOURS[outside], marker=marker, label=f"data, {side}"
                 )
         if abs(places[rows]).max() > 8:
             panel.set_xscale("symlog", linthresh=2)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from dsgec.io.results import Results
@@ -74,7 +76,11 @@ def _side_by_side(
     for page, figure, panels in pages(name, titles, heading, most=18, columns=3, size=size):
         for row, panel in panels:
             for place in np.flatnonzero(np.isfinite(means[row])):
-                style = {"color": COLOURS[place % len(COLOURS)], "fmt": "osD^v"[place % 5], "markersize": 4}
+                style: dict[str, Any] = {
+                    "color": COLOURS[place % len(COLOURS)],
+                    "fmt": "osD^v"[place % 5],
+                    "markersize": 4,
+                }
                 panel.errorbar(
                     means[row, place], place, xerr=2 * sds[row, place], label=str(cases[place]), **style
                 )

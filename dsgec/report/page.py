@@ -5,7 +5,7 @@ from __future__ import annotations
 import base64
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -43,7 +43,6 @@ class Page:
     structure: Structure | None  # of the first chapter's model
     warnings: Sequence[str]  # beyond those that the results hold
     folder: Path | None = None  # for the figures and tables as files
-    _drawn: int = field(default=0, init=False)
 
     def html(self) -> str:
         from jinja2 import Environment, PackageLoader
@@ -98,13 +97,10 @@ class Page:
         ]
 
     def _chapter(self, number: int, chapter: Chapter, update: progress.Update) -> dict[str, Any]:
-        results, pictures = chapter.results, []
+        results, pictures = chapter.results, list[dict[str, Any]]()
         prefix = f"{number}-{results.command.replace(' ', '_')}"
-        for name, figure in islice(figures(results), limits.FIGURES + 1):
-            if len(pictures) == limits.FIGURES:
-                break
-            self._drawn += 1
-            update(self._drawn, name)
+        for name, figure in islice(figures(results), limits.FIGURES):
+            update(len(pictures), name)
             picture = rendered(figure, "png")
             pictures.append(
                 {

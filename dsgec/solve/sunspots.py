@@ -76,7 +76,7 @@ def _expectations(pencil: Pencil, state_units: Vector, forward_units: Vector) ->
     ahead = forward_units[:, None] * stable[count:]
     free = np.linalg.qr(ahead @ right[count:].T)[0]
     expected = ahead @ (right[:count].T / sizes) @ left.T / state_units
-    projector, directions = free @ free.T, []
+    projector, directions = free @ free.T, list[Vector]()
     expected -= projector @ expected
     for anchor in range(len(projector)):
         if len(directions) < free.shape[1] and projector[anchor, anchor] > _UNMOVED:
@@ -98,4 +98,4 @@ def _centre(motion: Matrix, expected: Matrix, surprise: Matrix, impact: Matrix) 
         if abs(motion @ surprise).max() < 1e-12:
             break
     normal = surprise.T @ weights @ surprise + _UNMOVED * np.eye(surprise.shape[1])
-    return -np.linalg.solve(normal, surprise.T @ weights @ impact)
+    return np.asarray(-np.linalg.solve(normal, surprise.T @ weights @ impact), float)
