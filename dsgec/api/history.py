@@ -61,7 +61,9 @@ class WithData(Uncertain):
 
 
 def _note_other_data(fitted: Table, observations: Observations) -> None:
-    if not np.array_equal(fitted.values, observations.values, equal_nan=True):
+    kept, given = fitted.values, observations.values
+    # Data that were demeaned once change by rounding when they are demeaned again.
+    if kept.shape != given.shape or not np.allclose(kept, given, rtol=1e-12, atol=1e-12, equal_nan=True):
         then, now = fitted.axes["period"], observations.periods
         note(
             f"these data (periods {now[0]} to {now[-1]}) are not those of the estimation ({then[0]} to {then[-1]})",

@@ -55,5 +55,6 @@ def _lines(panel: Axes, table: Table, errors: Any = None) -> None:
     if worded:
         every = 1 + len(along) // 7
         panel.set_xticks(places[::every], along[::every].tolist())
-    panel.margins(x=0.08)
+    margin = 0.5 if worded else 0.08 * np.ptp(places) or 1.0
+    panel.set_xlim(places[0] - margin, places[-1] + margin)
     panel.set_xlabel(wrapped(name))
