@@ -9,11 +9,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from dsgec.errors import DsgecError, Position
+from dsgec.checks import whole
+from dsgec.errors import Position
 from dsgec.io.results import Results
 from dsgec.io.table import Table
 from dsgec.model.file import ModelFile, read_model
-from dsgec.model.setup import Option, OptionValue, Setup
+from dsgec.model.setup import Option, Setup
 from dsgec.solve.steady import steady_values
 
 COMPUTING_COMMANDS = ("stoch_simul", "estimation", "simul", "perfect_foresight_solver")
@@ -104,8 +105,6 @@ class ModelBase:
 
 def whole_number(setup: Setup, name: str, given: int | None, default: int, least: int = 0) -> int:
     """An argument, else the file's option of that name, else the default."""
-    value: OptionValue | None = setup.option(name, default) if given is None else given
-    if isinstance(value, bool | str | tuple) or value is None or not (value >= least and value % 1 == 0):
-        place = setup.options[name].position if given is None else None
-        raise DsgecError(f"{name} must be a whole number, {least} or more, but it is {value}", place)
-    return int(value)
+    if given is None and name in setup.options:
+        return whole(name, setup.options[name].value, least, place=setup.options[name].position)
+    return whole(name, default if given is None else given, least)

@@ -229,13 +229,12 @@ def _summary(outlook: Outlook, baseline: Array, bands: Bands, seed: int) -> Arra
 
 def _following(sample: Sample | None, count: int) -> Any:
     """The dates after the sample; where it has none that can go on, the numbers of the rows to come."""
-    from dsgec.io.dates import Period, readings
+    from dsgec.io.dates import dates_after
 
     if sample is None:
         return range(1, count + 1)
     observations = sample.observations
-    for last in readings(observations.dates[-1]).values() if observations.dates else ():
-        if last.frequency and str(last) == sample.periods[-1]:
-            return [str(Period(last.frequency, last.number + step)) for step in range(1, count + 1)]
+    if observations.dates and (dates := dates_after(observations.dates[-1], count)):
+        return dates
     first = observations.first_row + len(observations.values)
     return range(first, first + count)

@@ -10,6 +10,7 @@ import numpy as np
 
 from dsgec.api.base import ModelBase
 from dsgec.api.choices import places
+from dsgec.checks import one_of, whole
 from dsgec.errors import DsgecError, note
 from dsgec.io.results import Results
 from dsgec.io.table import Table
@@ -134,19 +135,18 @@ class IndirectInference(ModelBase):
         from dsgec.estimation.indirect.trial import Trial
         from dsgec.estimation.observations import Observations
 
-        for name, value, kind in (
-            ("statistics", statistics, StatisticsName), ("filter", filter, FilterName),
-            ("bootstrap", bootstrap, BootstrapName),
-        ):  # fmt: skip
-            if value not in get_args(kind):
-                raise DsgecError(f"{name} is {listed(get_args(kind), conjunction='or')}, not {value!r}")
+        one_of("statistics", statistics, get_args(StatisticsName))
+        one_of("filter", filter, get_args(FilterName))
+        one_of("bootstrap", bootstrap, get_args(BootstrapName))
+        lags, ma_lags = whole("lags", lags, 0), whole("ma_lags", ma_lags, 0)
+        samples = whole("samples", samples, 1, 10**6)
         observations, system = Observations.of(economy.setup, self._data), economy.system
         names = tuple(
             observations.names[i]
             for i in places(variables or observations.names, observations.names, "observable")
         )
         shocks = places(impulses or (), system.shocks, "shock")
-        if min(lags, ma_lags) < 0 or lags + ma_lags < 1:
+        if lags + ma_lags < 1:
             raise DsgecError("the auxiliary model needs a lag", help="give --lags 1 or more")
         if ma_lags and len(names) > 1:
             raise DsgecError("an ARMA model is for one series", help="name it with --variables")

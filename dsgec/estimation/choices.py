@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields
 from numbers import Real
 from typing import Any, TypeAlias
 
-from dsgec import limits
+from dsgec import checks, limits
 from dsgec.errors import DsgecError, Position
 from dsgec.model.setup import Option, Setup
 from dsgec.phrases import listed, suggestion
@@ -58,8 +58,8 @@ def real(found: Found, default: float, allowed: Callable[[float], bool], require
 
 
 def whole(found: Found, default: int, least: int, most: float = 1e12) -> int:
-    span = f"{least:,} or more" if most == 1e12 else f"from {least:,} to {most:,}"
-    return int(real(found, default, lambda n: least <= n <= most and n % 1 == 0, f"a whole number, {span}"))
+    name, value, place = found
+    return default if value is None else checks.whole(name, value, least, int(most), place)
 
 
 def positive(found: Found, default: float) -> float:

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from dsgec.checks import whole
 from dsgec.errors import DsgecError, Position
 from dsgec.model.setup import Setup
 from dsgec.solve.pencil import STABLE_BELOW
@@ -28,10 +29,7 @@ def number_option(setup: Setup, name: str, default: float, below: float = math.i
 
 
 def count_option(setup: Setup, name: str, default: int) -> int:
-    value = number_option(setup, name, default)
-    if value % 1:
-        raise DsgecError(f"{name} must be a whole number, but it is {value:g}", place_of(setup, name))
-    return int(value)
+    return whole(name, setup.option(name, default), 0, place=place_of(setup, name))
 
 
 @dataclass(frozen=True)

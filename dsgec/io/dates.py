@@ -186,3 +186,11 @@ def read_dates(cells: Sequence[object]) -> list[Period] | None:
             message = f"`{cells[index]}` could be {best[index]} or {rival[index]}"
             raise DateFault(index, message, "write the dates as year-month-day")
     return best
+
+
+def dates_after(label: str, count: int) -> list[str] | None:
+    """The labels that follow one such as 2004Q4; None if it does not say how often they come."""
+    for last in readings(label).values():
+        if last.frequency and str(last) == label:
+            return [str(last._replace(number=last.number + step)) for step in range(1, count + 1)]
+    return None

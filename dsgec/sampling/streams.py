@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dsgec.errors import DsgecError
+from dsgec.checks import whole
 
 DEFAULT_SEED = 0
 
@@ -14,6 +14,4 @@ def stream(seed: int, *place: int | str) -> np.random.Generator:
 
 
 def checked_seed(seed: int | None) -> int:
-    if seed is not None and (not isinstance(seed, int | np.integer) or seed < 0):
-        raise DsgecError(f"seed must be a whole number, 0 or more, but it is {seed}")
-    return DEFAULT_SEED if seed is None else int(seed)
+    return DEFAULT_SEED if seed is None else whole("seed", seed, 0)

@@ -10,12 +10,12 @@ import numpy as np
 
 from dsgec import limits
 from dsgec.arrays import Array
+from dsgec.checks import whole, within
 from dsgec.errors import DsgecError, note, warn
 from dsgec.io.results import Results
 from dsgec.io.table import Table
 from dsgec.phrases import counted, listed
-from dsgec.sampling.streams import stream
-from dsgec.var.choices import seed_of, whole, within
+from dsgec.sampling.streams import checked_seed, stream
 from dsgec.var.regimes import BreakSearch, Partitions, Regime
 from dsgec.var.sample import Sample, read_sample
 
@@ -44,7 +44,7 @@ def breaks(
     a number up to `max_breaks` (5), unless `breaks` gives it. The dates' intervals cover 1 - `level`.
     """
     sample = read_sample(data, variables, trend, dummies, first, last)
-    lags, draws, seed = whole("--lags", lags), whole("--draws", draws), seed_of(seed)
+    lags, draws, seed = whole("--lags", lags), whole("--draws", draws), checked_seed(seed)
     trim, level = within("--trim", trim, 0, 0.5), within("--level", level, 0, 0.5)
     if level * (draws + 1) < 1:
         raise DsgecError(

@@ -10,12 +10,12 @@ import numpy as np
 
 from dsgec.analysis.sizes import check_size
 from dsgec.arrays import Array
+from dsgec.checks import one_of, only_with, whole
 from dsgec.io.results import Results
 from dsgec.io.table import Table
-from dsgec.sampling.streams import stream
+from dsgec.sampling.streams import checked_seed, stream
 from dsgec.var.algebra import cholesky, least_squares, regress, responses, simulate, variance_shares
 from dsgec.var.bands import banded, batches, quantiles
-from dsgec.var.choices import one_of, only_with, seed_of, whole
 from dsgec.var.conjugate import Conjugate
 from dsgec.var.estimators import CRITERIA, Estimate, Minnesota, choose_lags, criteria
 from dsgec.var.sample import Sample, read_sample
@@ -46,7 +46,7 @@ def fit(
     """
     sample = read_sample(data, variables, trend, dummies, first, last)
     minnesota = Minnesota.chosen(prior, tightness, own_lag)
-    periods, draws, seed = whole("--periods", periods), whole("--draws", draws, 0), seed_of(seed)
+    periods, draws, seed = whole("--periods", periods), whole("--draws", draws, 0), checked_seed(seed)
     check_size("the responses", draws + 1, sample.size**2, periods, help="ask for fewer --periods or --draws")
     tables: dict[str, Table] = {}
     if isinstance(lags, str):

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsgec.arrays import Array, Matrix
+from dsgec.checks import several
 from dsgec.errors import DsgecError
 from dsgec.io.table import Table
 from dsgec.var import instruments
 from dsgec.var.algebra import responses
 from dsgec.var.bands import banded, median_and_bands, medians, quantiles
-from dsgec.var.choices import several
 from dsgec.var.drift_tables import Drifting
 from dsgec.var.proxy_shock import Multiplier, recorded_instrument
 from dsgec.var.sample import Sample

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsgec.arrays import Matrix
+from dsgec.checks import one_of, only_with, within
 from dsgec.errors import DsgecError, warn
 from dsgec.io.table import Table
 from dsgec.var.algebra import LeastSquares, largest_root, regress
-from dsgec.var.choices import one_of, only_with, within
 from dsgec.var.conjugate import Conjugate, minnesota
 from dsgec.var.sample import Sample, require_independent
 

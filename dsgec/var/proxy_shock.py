@@ -11,15 +11,15 @@ import numpy as np
 from dsgec.analysis.bands import QUANTILES
 from dsgec.analysis.sizes import check_size
 from dsgec.arrays import Array, Matrix, Vector
+from dsgec.checks import one_of, only_with, whole, within
 from dsgec.errors import DsgecError, warn
 from dsgec.io.results import Results
 from dsgec.io.table import Table
 from dsgec.phrases import counted, listed, suggestion
-from dsgec.sampling.streams import stream
+from dsgec.sampling.streams import checked_seed, stream
 from dsgec.var import instruments
 from dsgec.var.algebra import LeastSquares, regress
 from dsgec.var.bands import banded, batches, quantiles
-from dsgec.var.choices import one_of, only_with, seed_of, whole, within
 from dsgec.var.estimators import Estimate
 from dsgec.var.sample import Sample, read_sample
 
@@ -96,7 +96,7 @@ def proxy(
     from `draws` (1000) samples of a moving-block bootstrap, or "robust" to a weak instrument.
     """
     sample = read_sample(data, variables, trend, dummies, first, last, instrument)
-    lags, periods, seed = whole("--lags", lags), whole("--periods", periods), seed_of(seed)
+    lags, periods, seed = whole("--lags", lags), whole("--periods", periods), checked_seed(seed)
     if one_of("--bands", bands, BANDS) == "robust":
         only_with("--bands bootstrap", block=block, draws=draws)
     scaling = Multiplier.chosen(sample, multiplier, share, cut)

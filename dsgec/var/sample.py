@@ -13,15 +13,15 @@ import numpy as np
 
 from dsgec import limits
 from dsgec.arrays import Indices, Matrix, Vector
+from dsgec.checks import one_of, several
 from dsgec.errors import DsgecError, warn
 from dsgec.io.data import Data
-from dsgec.io.dates import readings
+from dsgec.io.dates import dates_after
 from dsgec.io.results import Results
 from dsgec.io.table import Table
 from dsgec.language.data import read_data
 from dsgec.phrases import counted, listed
 from dsgec.var.algebra import regressors, triangular
-from dsgec.var.choices import one_of, several
 
 TRENDS = ("none", "constant", "linear", "quadratic")
 _POWERS = ("constant", "trend", "trend^2")
@@ -80,10 +80,7 @@ class Sample:
 
     def following(self, count: int) -> list[str] | range:
         """The dates after the sample, or the numbers of the rows to come if the dates cannot go on."""
-        for last in readings(self.dates[-1]).values():
-            if last.frequency and str(last) == self.dates[-1]:
-                return [str(last._replace(number=last.number + step)) for step in range(1, count + 1)]
-        return range(self.rows.stop + 1, self.rows.stop + 1 + count)
+        return dates_after(self.dates[-1], count) or range(self.rows.stop + 1, self.rows.stop + 1 + count)
 
     def head(self, count: int) -> Sample:
         return replace(self, rows=self.rows[:count], dates=self.dates[:count], series=self.series[:count])

@@ -12,14 +12,14 @@ from typing import Any
 
 from dsgec import limits
 from dsgec.analysis.sizes import check_size
+from dsgec.checks import only_with, several, whole
 from dsgec.errors import DsgecError, recording
 from dsgec.io.results import Results
 from dsgec.io.table import Table
 from dsgec.sampling.chains import Schedule
 from dsgec.sampling.keeping import check_writable, keep
-from dsgec.sampling.streams import stream
+from dsgec.sampling.streams import checked_seed, stream
 from dsgec.var.algebra import regress
-from dsgec.var.choices import only_with, seed_of, several, whole
 from dsgec.var.drift_responses import Instrumented, cholesky_tables, chosen_periods
 from dsgec.var.drift_runs import SUMMARY_DRAWS, Run
 from dsgec.var.drift_tables import Drifting, path_tables
@@ -92,7 +92,7 @@ def tvp(
         _check_sizes(sample, lags, len(chosen), periods)
         tables = {} if instrument is None else {"first_stage": _first_stage(sample, lags, start)}
 
-        draws, thin, seed = whole("--draws", draws), whole("--thin", thin), seed_of(seed)
+        draws, thin, seed = whole("--draws", draws), whole("--thin", thin), checked_seed(seed)
         schedule = Schedule(
             whole("--chains", chains, most=limits.CHAINS), -(-draws // 2), draws, seed, _BLOCK
         )

@@ -9,10 +9,10 @@ import numpy as np
 
 from dsgec import limits
 from dsgec.arrays import Matrix
+from dsgec.checks import whole, within
 from dsgec.errors import DsgecError
 from dsgec.phrases import counted
 from dsgec.var.algebra import regress
-from dsgec.var.choices import whole, within
 from dsgec.var.estimators import Estimate, Minnesota
 from dsgec.var.gibbs import ConstantCovariance, Prior, StochasticVolatility, WalkPrior
 from dsgec.var.sample import Sample

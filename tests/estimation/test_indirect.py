@@ -133,7 +133,7 @@ def test_estimation_recovers_the_parameters_and_other_commands_take_them(write_m
         ({"lags": 30}, "too few for the auxiliary model"),
         ({"ma_lags": 1}, "for one series"),
         ({"variables": ["a"]}, "no observable 'a'"),
-        ({"filter": "bk"}, "not 'bk'"),
+        ({"filter": "bk"}, "but it is 'bk'"),
     ],
 )
 def test_bad_choices(model, choices, words):

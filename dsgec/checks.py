@@ -1,4 +1,4 @@
-"""Checks of what a VAR is asked for."""
+"""Checks of an argument or an option, with one wording everywhere."""
 
 from __future__ import annotations
 
@@ -7,16 +7,15 @@ from collections.abc import Iterable, Sequence
 from numbers import Real
 from typing import Any
 
-from dsgec.errors import DsgecError
+from dsgec.errors import DsgecError, Position
 from dsgec.phrases import listed
-from dsgec.sampling.streams import DEFAULT_SEED
 
 
-def whole(name: str, value: Any, least: int = 1, most: int = 2**63 - 1) -> int:
+def whole(name: str, value: Any, least: int = 1, most: int = 2**63 - 1, place: Position | None = None) -> int:
     if isinstance(value, bool) or not isinstance(value, Real) or not (value >= least and value % 1 == 0):  # type: ignore[operator]
-        raise DsgecError(f"{name} must be a whole number, {least} or more, but it is {value!r}")
+        raise DsgecError(f"{name} must be a whole number, {least} or more, but it is {value!r}", place)
     if value > most:  # type: ignore[operator]
-        raise DsgecError(f"{name} is {value!r}, and the limit is {most:,}")
+        raise DsgecError(f"{name} is {value!r}, and the limit is {most:,}", place)
     return int(value)  # type: ignore[call-overload]
 
 
@@ -49,7 +48,3 @@ def only_with(needed: str, **options: object) -> None:
         f"--{name.replace('_', '-')}" for name, v in options.items() if v is not None and v is not False
     ]:
         raise DsgecError(f"{listed(given)} {'has' if len(given) == 1 else 'have'} no effect without {needed}")
-
-
-def seed_of(seed: int | None) -> int:
-    return DEFAULT_SEED if seed is None else whole("--seed", seed, 0)
