@@ -30,9 +30,9 @@ class Study:
 
 # With six shocks behind three series, Marto's posterior has several peaks, and a Metropolis chain stays on one.
 STUDIES = {
-    "marto_2013": Study(72 + 69, 12, {"sampler": "smc", "particles": 500}),
-    "schoder_2016": Study(80, 16, {"draws": 5_000, "chains": 1}),
-    "lafourcade_de_wind": Study(32, 5, {"draws": 10_000, "chains": 1}),
+    "marto_2013": Study(72 + 69, 13, {"sampler": "smc", "particles": 500}),
+    "schoder_2016": Study(80, 18, {"draws": 5_000, "chains": 1}),
+    "lafourcade_de_wind": Study(32, 3, {"draws": 10_000, "chains": 1}),
 }
 
 
