@@ -27,8 +27,8 @@ from dsgec.solve.steady.statics import value_of
 from dsgec.solve.sweep import Boundary, Index, Point, Sweep
 from dsgec.solve.verdicts import verdict
 
-_TAKEN_AXES = ("variable", "period", "determinacy", "steady_state", "quantile", "chain", "draw")
-_TAKEN_AXES += ("parameter", "density")
+_TAKEN_AXES = {"variable", "period", "determinacy", "steady_state", "quantile", "chain", "draw"}
+_TAKEN_AXES |= {"parameter", "density"}
 
 
 class Sweeping(ModelBase):
