@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -96,4 +97,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a label that the terminal cannot show is no reason to stop
             stream.reconfigure(errors="backslashreplace")
-    commands(prog_name="dsgec")
+    gc.set_threshold(100_000)  # collecting among the objects that imports make costs a tenth of a short run
+    try:
+        commands(prog_name="dsgec")
+    finally:
+        gc.freeze()  # and as much again at exit

@@ -1,5 +1,7 @@
 """Random numbers that belong to a piece of work, whichever worker does it and whenever."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from dsgec.checks import whole

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from dsgec.arrays import Matrix, Vector
+from dsgec.solve.lapack import routines
 
 Slope: TypeAlias = Any  # a Jacobian: an array, or one of scipy's sparse arrays
 Residuals: TypeAlias = Callable[[Vector], Vector]
@@ -120,14 +121,15 @@ def differenced(residuals: Callable[[Matrix], Matrix]) -> Jacobian:
 
 def shortest_step(slope: Slope, gap: Vector) -> tuple[Vector, bool]:
     """The shortest step that makes `gap + slope @ step` least, and whether no other step does as well."""
-    from scipy.linalg import lapack, lstsq
-
     if not isinstance(slope, np.ndarray):
         return _sparse_step(slope, gap)
     if slope.shape[0] == slope.shape[1]:
+        lapack = routines()
         factors, pivots, singular = lapack.dgetrf(slope)
         if not singular and lapack.dgecon(factors, abs(slope).sum(axis=0).max())[0] > _SINGULAR:
             return lapack.dgetrs(factors, pivots, -gap)[0], True
+    from scipy.linalg import lstsq
+
     return lstsq(slope, -gap, cond=_SINGULAR, check_finite=False, lapack_driver="gelsy")[0], False
 
 

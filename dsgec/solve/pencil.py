@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from dsgec.arrays import Indices, Matrix
 from dsgec.solve.economy import Derivatives
+from dsgec.solve.lapack import ordered_qz
 
 Verdict: TypeAlias = Literal["unique", "indeterminate", "explosive", "rank failure", "singular"]
 
@@ -51,8 +52,6 @@ def decompose(
     derivatives: Derivatives, states: Indices, forward: Indices, bound: float = STABLE_BELOW
 ) -> Pencil:
     """A root is stable if its modulus is below `bound`. The derivatives should be `balanced`."""
-    from scipy.linalg import ordqz
-
     singular = Pencil("singular", np.empty(0, complex), 0, np.empty((0, 0)))
     matrices = _without_static_variables(derivatives, states, forward)
     if matrices is None:
@@ -64,10 +63,9 @@ def decompose(
     def is_stable(alpha: NDArray[Any], beta: NDArray[Any]) -> NDArray[Any]:
         return abs(alpha) < bound * abs(beta)
 
-    try:
-        _, _, alpha, beta, _, basis = ordqz(now, ahead, sort=is_stable, check_finite=False)
-    except (ValueError, np.linalg.LinAlgError):  # roots of the form 0/0 cannot be put in order
+    if (found := ordered_qz(now, ahead, is_stable)) is None:
         return singular
+    alpha, beta, basis = found
     if np.any(np.maximum(abs(alpha), abs(beta)) < _NEGLIGIBLE):
         return singular
     roots = np.full(len(alpha), np.inf, complex)
@@ -85,16 +83,14 @@ def _without_static_variables(
     derivatives: Derivatives, states: Indices, forward: Indices
 ) -> tuple[Matrix, Matrix] | None:
     """`now` and `ahead`, or None if the equations do not determine the variables that have no lead or lag."""
-    from scipy.linalg import qr
-
     past, present, future, _ = derivatives
     is_state, is_forward = (np.isin(np.arange(len(present)), dated) for dated in (states, forward))
     static = present[:, ~is_state & ~is_forward]
     now = -np.hstack([past[:, states], present[:, forward] * ~is_state[forward]])
     ahead = np.hstack([present[:, states], future[:, forward]])
     if count := static.shape[1]:
-        rotation, triangle, _ = qr(static, pivoting=True, check_finite=False)
-        if abs(triangle[count - 1, count - 1]) < _NEGLIGIBLE:
+        rotation, triangle = np.linalg.qr(static, mode="complete")
+        if abs(np.diag(triangle)).min() < _NEGLIGIBLE:
             return None
         now, ahead = rotation[:, count:].T @ now, rotation[:, count:].T @ ahead
     # A variable with both a lag and a lead is in z twice; one more equation says that the two are the same.

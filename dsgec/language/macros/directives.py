@@ -121,12 +121,13 @@ class Expansion:
                 return
 
     def _condition(self, branch: Directive) -> bool:
-        tree = parse(branch.argument)
         if branch.name in ("if", "elseif"):
-            return holds(self.evaluator.value(tree))
-        if tree.data != "name":
-            raise MacroFault(f"@#{branch.name} takes one name", "to test a value, write @#if")
-        name = str(tree.children[0])
+            return holds(self.evaluator.value(parse(branch.argument)))
+        name = branch.argument.strip()
+        if not name.isidentifier():  # a plain `@#ifdef DSGEC` need not wait for the parser
+            if (tree := parse(name)).data != "name":
+                raise MacroFault(f"@#{branch.name} takes one name", "to test a value, write @#if")
+            name = str(tree.children[0])
         return (self.evaluator.defined(name) and name in self.evaluator.variables) == (branch.name == "ifdef")
 
     def _for(self, node: Directive, context: _Context) -> None:
