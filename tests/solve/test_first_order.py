@@ -61,7 +61,7 @@ def test_loglinear_gives_elasticities(write_model):
     initval; y = 15; end; stoch_simul(order=1, loglinear);
     """
     results = solved(write_model, text)
-    assert results["steady_state"]["y"] == pytest.approx(np.log(16))
+    assert results["steady_state"]["y"] == pytest.approx(16)  # the level, as Dynare reports it
     assert results["decision_rule"].loc["y", "y(-1)"] == pytest.approx(0.5)
     assert results["decision_rule"].loc["y", "e(-1)"] == pytest.approx(1)
 
