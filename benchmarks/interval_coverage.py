@@ -1,6 +1,6 @@
 """Do the posterior's intervals cover the truth as often as they claim, on three published models?
 
-python -m benchmarks.coverage [--times N] [MODEL ...]
+python -m benchmarks.interval_coverage [--times N] [MODEL ...]
 
 Each replication draws true values from the prior, given a unique solution, simulates data, and estimates on them
 without knowing the truth. On average over the prior, a 90% interval then covers exactly 90% of the time, whatever
