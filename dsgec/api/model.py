@@ -22,7 +22,7 @@ from dsgec.api.simulation import Simulation
 from dsgec.api.smoothing import Smoothing
 from dsgec.api.solving import Solving
 from dsgec.api.sweeping import Sweeping
-from dsgec.errors import DsgecError
+from dsgec.errors import DsgecError, warn
 from dsgec.io.results import Results
 from dsgec.phrases import counted
 
@@ -89,9 +89,27 @@ def load(
     if isinstance(data, str | PathLike):
         data = Path(data)
     macros = {name: str(value) for name, value in (defines or {}).items()}
-    model = Model(Path(path), dict(settings or {}), macros, posterior, data, first, last, regime)
+    values = {} if settings is None else dict(settings)  # a pandas Series has no truth value
+    model = Model(Path(path), values, macros, posterior, data, first, last, regime)
     _ = model._file  # a fault in the text is reported here, and not at the first use
+    if posterior is not None:
+        _warn_of_dropped_choices(model, posterior)
     return model
+
+
+def _warn_of_dropped_choices(model: Model, estimation: Results) -> None:
+    """Estimates hold only what was estimated, so a value that was set for the estimation falls back to the file's."""
+    dropped = [
+        f"{flag} {pair}"
+        for flag, key, given in (("--set", "set", model._settings), ("-D", "defines", model._defines))
+        for pair in str(estimation.attributes.get(key, "")).split("; ")
+        if "=" in pair and pair.partition("=")[0] not in given
+    ]
+    if dropped:
+        warn(
+            f"the estimates were made with {' '.join(dropped)}, but here the file's own values hold",
+            help="for the model that was estimated, give the same again (in Python: `settings` and `defines`)",
+        )
 
 
 def open_results(path: str | PathLike[str]) -> Results:

@@ -17,6 +17,7 @@ from dsgec.estimation.posterior import Posterior
 from dsgec.estimation.regimes import posterior_regimes
 from dsgec.estimation.samplers import Job, Sampled, Sampler, chosen_name, planned
 from dsgec.io.table import Table
+from dsgec.phrases import listed
 from dsgec.sampling.brooks_gelman import brooks_gelman_tables
 from dsgec.sampling.checkpoint import Checkpoint, digest
 from dsgec.sampling.diagnostics import STATISTICS, summarise, warn_unless_converged
@@ -56,6 +57,9 @@ class Estimation:
             chained = setup.option("posterior_sampling_method") != "hssmc"
             no_draws = choices.draws == 0 or (chained and whole(in_file(setup, "mh_replic"), 1, 0) == 0)
             if no_draws or not posterior.priors.proper:
+                given = ["sampler"] * bool(name) + choices.given()
+                if unused := [f"--{option}" for option in given if option != "draws"]:
+                    note(f"--draws 0 stops at the mode, which has no use for {listed(unused)}")
                 return cls(posterior, seed, "none", None, probability)
         name = chosen_name(setup, name, choices)
         return cls(posterior, seed, name, planned(name, posterior, choices), probability)

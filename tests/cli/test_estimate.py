@@ -122,3 +122,13 @@ def test_a_finished_run_survives_a_failure_to_write_it(estimate, monkeypatch, tm
     (rescued,) = (tmp_path / "rescued").iterdir()
     assert run.status == 1 and str(rescued) in run.stderr
     assert "mode" in dsgec.open_results(rescued)
+
+
+def test_estimates_are_not_silently_used_without_the_choices_they_were_made_with(cli, estimate):
+    chosen = ("--set", "rho_r=0", "-D", "variant=2")
+    run = estimate("--draws", 0, "--particles", 100, *chosen)
+    assert "stops at the mode, which has no use for --particles" in run.stderr
+    solve = ("solve", "new_keynesian.mod", "--posterior", RESULT)
+    assert "made with --set rho_r=0.0 -D variant=2, but" in cli(*solve).stderr
+    assert "made with -D variant=2, but" in cli(*solve, "--set", "rho_r=0.5").stderr
+    assert "made with" not in cli(*solve, *chosen).stderr
