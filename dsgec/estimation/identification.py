@@ -6,7 +6,7 @@ exists under a unit root too (Qu and Tkachenko 2012).
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
@@ -27,12 +27,14 @@ from dsgec.solve.steady import moved_to, steady_state
 _STEP = 1e-5  # central differences then err by about 1e-10
 _LOST = 1e-7  # a singular value, with each parameter's effect scaled to one
 _NO_EFFECT = 1e-7
+_TRIALS = 100  # draws from the prior, in search of another degree of indeterminacy
 
 
 def warn_of_unidentified(setup: Setup, priors: Priors, start: Vector, told: Collection[str] = ()) -> bool:
     """Returns whether the rank could be found. The user already knows that the names in `told` have no effect.
 
-    A starting value such as zero can hide an effect, so a finding must hold at a second point too.
+    A starting value such as zero can hide an effect, so a finding must hold at a second point too. Sunspots
+    act only under indeterminacy, so with them it must hold on the other side of the boundary as well.
     """
     lines = free_lines(setup)
     with muted(), progress.task("Checking identification"):
@@ -45,6 +47,11 @@ def warn_of_unidentified(setup: Setup, priors: Priors, start: Vector, told: Coll
                 economy, priors.names, start + np.where(start - shift > priors.lower, -shift, shift)
             )
             found = found if again is None else again
+        if found and setup.structure.sunspots and priors.proper:
+            for point in _at_other_degrees(economy, priors):
+                if (there := _unidentified(economy, priors.names, point)) is not None:
+                    lost = {member for members in there for member in members}
+                    found = [members for members in found if lost.issuperset(members)]
     prior = "their priors decide" if priors.proper else "there is no one maximum"
     for members in found or []:
         names = [priors.names[member] for member in members]
@@ -63,6 +70,24 @@ def warn_of_unidentified(setup: Setup, priors: Priors, start: Vector, told: Coll
                 help="calibrate it, or observe a variable that it moves",
             )
     return found is not None
+
+
+def _at_other_degrees(start: Economy, priors: Priors) -> Iterator[Vector]:
+    """A draw from the prior for each degree of indeterminacy that turns up, other than that of the start."""
+    rule = solved(start)
+    unseen = set(range(len(start.system.beliefs) + 1)) - {rule.degree if rule else None}
+    for point in priors.draw(np.random.default_rng(0), _TRIALS):
+        try:
+            setup = with_values(start.setup, dict(zip(priors.names, point.tolist(), strict=True)))
+            economy = moved_to(start, setup)
+            rule = solved(economy) if economy else None
+        except DsgecError:
+            continue
+        if rule and rule.degree in unseen:
+            unseen.remove(rule.degree)
+            yield point
+        if not unseen:
+            return
 
 
 def _unidentified(economy: Economy, names: Sequence[str], point: Vector) -> list[Indices] | None:

@@ -1,6 +1,7 @@
 """`dsgec check` on models whose unidentified parameters can be read off their equations."""
 
 import os
+import re
 
 import pytest
 
@@ -56,3 +57,15 @@ def test_faults_of_several_kinds_come_in_one_pass(cli, write_model):
     text = MODEL.format(equation="z + u", priors="a, beta_pdf, 0.5, 0.6;", rho=1.2)
     run = cli("check", write_model(text))
     assert run.status == 1 and "no stable solution" in run.stderr and "beta" in run.stderr
+
+
+def test_what_acts_only_under_indeterminacy_is_identified_if_the_prior_reaches_it(cli, write_model):
+    text = """var y; varexo e; parameters theta M idle; theta = 1.2; M = 0; idle = 1;
+    model(linear); y = y(+1)/theta + e; end;
+    sunspots; var zeta; zeta, e = M; end;
+    shocks; var e; stderr 1; var zeta; stderr 0.2; end;
+    estimated_params; theta, 1.2, {}, 3, gamma_pdf, 1.2, 0.5; M, normal_pdf, 0, 1; idle, normal_pdf, 0, 1;
+    end; varobs y;"""
+    for lowest, lost in ((0.1, ["idle"]), (1.05, ["theta", "M", "idle"])):
+        warnings = cli("check", write_model(text.format(lowest)), "--json").json["warnings"]
+        assert re.findall(r"cannot identify (\w+)", " ".join(warnings)) == lost
