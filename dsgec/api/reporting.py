@@ -26,6 +26,10 @@ _TITLES = {
     "smooth": "History",
     "forecast": "Forecasts",
     "compare": "Comparison",
+    "var fit": "VAR",
+    "var proxy": "Proxy VAR",
+    "var tvp": "Time-varying VAR",
+    "var breaks": "Breaks",
 }
 
 
@@ -94,6 +98,8 @@ def _implications(estimation: Results, model: Model | None) -> Iterator[Chapter]
     observed, sampled = model._setup().observables, "summary" in estimation.tables
     draws = _DRAWS if sampled else None
     remark = f"From up to {_DRAWS} draws of the posterior." if sampled else "At the mode."
+    if "dsge_var" in estimation.attributes:
+        remark += " These are of the model alone, not of the DSGE-VAR."
     for work in (
         lambda: model.irf(variables=observed, order=1, draws=draws),
         lambda: model.moments(variables=observed, order=1, horizons=[1, 4, 16, 40], draws=draws),

@@ -72,11 +72,15 @@ def _frame(panel: Axes, grid: Vector, prior: Vector, points: Vector, density: Ve
 
 
 def traces(results: Results, name: str) -> Figures:
-    if "acceptance" not in results.tables:  # particles have no order
+    if "smc_stages" in results.tables:  # particles have no order
         return
-    names = results.tables["summary"].axes["parameter"].tolist()
-    tables = [results.tables[key] for key in ("sample_stats/lp", *(f"posterior/{name}" for name in names))]
-    for page, figure, panels in pages("traces", ["Log posterior", *_titles(results, names)], "The chains"):
+    # A time-varying VAR keeps the draws of only some of its summary's rows, and has no log posterior.
+    summarised = results.tables["summary"].axes["parameter"].tolist()
+    names = [name for name in summarised if f"posterior/{name}" in results.tables]
+    tables, titles = [results.tables[f"posterior/{name}"] for name in names], _titles(results, names)
+    if density := results.tables.get("sample_stats/lp"):
+        tables, titles = [density, *tables], ["Log posterior", *titles]
+    for page, figure, panels in pages("traces", titles, "The chains"):
         for row, panel in panels:
             values = tables[row].values
             kept = np.arange(0, values.shape[1], max(1, values.shape[1] // _TRACED))

@@ -168,7 +168,7 @@ def _prior_and_posterior(panel: Axes, medians: Table, spread: Table, labels: lis
     panel.set_xscale("log")
     if spread.values[:, :count].max() < 100 * spread.values[:, :count].min():
         panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        panel.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.1g}"))
+        panel.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.3g}"))
         panel.xaxis.set_minor_formatter(NullFormatter())
     panel.set_yticks(range(count), labels)
     panel.set_ylim(count - 0.5, -0.5)

@@ -14,7 +14,7 @@ def verdict(results: Results) -> list[str]:
     if data := tables.get("data"):
         periods = data.axes["period"]
         lines.append(f"Data: {listed(data.axes['variable'])}, from {periods[0]} to {periods[-1]}.")
-    if "priors" in tables:
+    if "priors" in tables and "parameter" in tables["priors"].axes:  # a VAR's grid has priors of another kind
         lines += _estimation(results)
     if "wald_percentile" in tables:
         lines += indirect_screen.verdict(results).splitlines()

@@ -3,7 +3,7 @@
 import pytest
 
 import dsgec
-from dsgec.report import var_screens
+from dsgec.report import posterior, var_screens
 
 FEW = ("--draws", 20, "--chains", 1, "--thin", 1, "--rank", 2, "--lags", 1)
 
@@ -62,6 +62,13 @@ def test_a_grid_of_priors(cli, macro):
     run = cli("var", "tvp", *arguments(macro), *FEW, "--scale", "1e-4,1e-3", "--no-plot")
     assert "scale 0.001, dof 40, rank 2" in run.stdout
     assert drawn("results/us_macro.var_tvp.h5") == {"trace_by_prior"}
+    assert cli("report", "results/us_macro.var_tvp.h5").status == 0
+
+
+def test_the_chains_of_drifting_volatilities_are_drawn(cli, macro):
+    assert cli("var", "tvp", *arguments(macro), *FEW, "--volatility", "--no-plot", "-o", "run.h5").status == 0
+    _, figure = next(posterior.traces(dsgec.open_results("run.h5"), "posterior"))
+    assert "volatilities_trace" in [panel.get_title() for panel in figure.axes]
 
 
 def test_breaks(cli, macro):
