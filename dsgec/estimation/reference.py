@@ -21,6 +21,7 @@ from dsgec.solve.pencil import STABLE_BELOW
 
 _FAR = 4.0  # standard deviations between the mean of a series and the model's
 _OTHER_UNITS = 15.0  # the ratio of their standard deviations
+_YEARLY = 3.0, 6.0  # the ratio of their means, when one is a rate a year and the other a rate a quarter
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,7 +153,15 @@ class Reference:
             data_sd, model_sd = np.std(data - model), np.sqrt(abs(self._variances[j]))
             if self.space.diffuse[j, j] > 1e-12:
                 continue
-            if abs(np.mean(data - model)) > _FAR * (spread := max(data_sd, model_sd)):
+            gap, (small, large) = abs(np.mean(data - model)), sorted([data.mean(), model.mean()])
+            if _YEARLY[0] * small < large < _YEARLY[1] * small and gap > _FAR * min(data_sd, model_sd):
+                warn(
+                    f"{name} has mean {data.mean():.4g} in the data, but {model.mean():.4g} in the model",
+                    place,
+                    details=[f"One is {large / small:.2g} times the other, at the starting values."],
+                    help="check that one is not a rate a year and the other a rate a quarter",
+                )
+            elif gap > _FAR * (spread := max(data_sd, model_sd)):
                 warn(
                     f"{name} has mean {data.mean():.4g} in the data, but {model.mean():.4g} in the model",
                     place,

@@ -158,3 +158,12 @@ def test_a_doubtful_number_comes_with_a_warning(run, changes, message):
     done = run("--json", changes=changes)
     assert np.isfinite(done.json["log_likelihood"])
     assert message in done.stderr
+
+
+@pytest.mark.parametrize(("in_data", "in_model"), [(4, 1), (1, 4), (1, 1), (4, 4)])
+def test_a_rate_a_year_against_a_rate_a_quarter(run, tmp_path, in_data, in_model):
+    """The spread grows with the mean, so the gap is never many of the larger standard deviations."""
+    y = in_data * (1 + 0.4 * (DATA.y - DATA.y.mean()))
+    DATA.assign(y=y).to_csv(tmp_path / "data.csv")
+    found = run(changes={"half*x + u": f"{in_model}*(1 + 0.3*u)"})
+    assert found.status == 0 and ("a rate a year" in found.stderr) == (in_data != in_model)
