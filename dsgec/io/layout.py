@@ -30,16 +30,26 @@ def read_grid(grid: Grid, wanted: Sequence[str] | None, place: Position | None) 
 
 
 def first_fitting(grids: Iterator[Grid], wanted: Sequence[str] | None, place: Position | None) -> Grid:
-    """The first sheet, as in Dynare; but where that lacks the columns, the only one that has them."""
+    """The first sheet, as in Dynare; but where that lacks the columns, the only one that has them.
 
-    def fits(grid: Grid) -> bool:
+    If none has them all, it is the one that has most, so that the error speaks of the sheet that was meant.
+    """
+    asked = {fold(name) for name in wanted or ()}
+
+    def held(grid: Grid) -> int:
         at = _header_index(grid.rows, wanted)
-        if not any(is_number(cell) for row in grid.rows for cell in row.cells):
-            return False
-        return at is not None and {fold(n) for n in wanted or ()} <= {fold(n) for n in _names(grid.rows[at])}
+        if at is None or not any(is_number(cell) for row in grid.rows for cell in row.cells):
+            return -1
+        return len(asked.intersection(fold(name) for name in _names(grid.rows[at])))
 
-    first = next(grids, Grid("the spreadsheet", []))
-    others = [] if fits(first) else list(filter(fits, grids))
+    nearest, others = next(grids, Grid("the spreadsheet", [])), []
+    if (most := held(nearest)) == len(asked):
+        return nearest
+    for grid in grids:
+        if (count := held(grid)) == len(asked):
+            others.append(grid)
+        elif count > most:
+            nearest, most = grid, count
     if len(others) > 1:
         sheets = [grid.source for grid in others]
         raise DsgecError(
@@ -47,7 +57,7 @@ def first_fitting(grids: Iterator[Grid], wanted: Sequence[str] | None, place: Po
         )
     if others:
         note(f"the data are read from {others[0].source}")
-    return others[0] if others else first
+    return others[0] if others else nearest
 
 
 def _names(row: Row) -> list[str]:

@@ -366,3 +366,9 @@ def test_plain_text_needs_no_heavy_library(tmp_path):
         [sys.executable, "-c", code, saved(tmp_path, CSV)], capture_output=True, text=True, check=True
     )
     assert not {"pandas", "scipy", "lark", "h5py"} & set(run.stdout.split())
+
+
+def test_a_missing_column_is_looked_for_on_the_sheet_that_has_the_others(tmp_path):
+    path = workbook(tmp_path / "data.xlsx", Notes=[["Read me"]], Other=[["a"], [1]], US=ROWS)
+    with pytest.raises(DsgecError, match="sheet US has no column wages"):
+        read_data(path, [*NAMES, "wages"])
