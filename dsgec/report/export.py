@@ -39,7 +39,8 @@ class Sheet(NamedTuple):
 
     def rounded(self) -> Iterator[tuple[list[str], tuple[str, ...]]]:
         """Each row's labels and cells, as they are shown."""
-        shown = [cells(column, whole=len(self.columns) == 1) for column in self.values.T]
+        whole, estimates = len(self.columns) == 1, "parameter" in self.stubs
+        shown = [cells(column, whole, estimates) for column in self.values.T]
         labels = ([label_text(label) for label in row] for row in self.rows)
         return zip(labels, zip(*shown, strict=True), strict=True)
 
@@ -68,9 +69,7 @@ def as_latex(table: Table) -> str:
     """A `tabular` that needs the package booktabs."""
     sheet = Sheet.of(table)
     heading = " & ".join(escaped(label_text(label)) for label in (*sheet.stubs, *sheet.columns))
-    number = (
-        escaped if table.values.dtype.kind not in "fiu" else lambda text: "--" if text == "-" else f"${text}$"
-    )
+    number = _typeset if table.values.dtype.kind in "fiu" else escaped
     body = [
         " & ".join([*map(escaped, labels), *map(number, row)]) + r" \\" for labels, row in sheet.rounded()
     ]
@@ -83,6 +82,12 @@ def as_latex(table: Table) -> str:
         r"\midrule",
     ]
     return "\n".join([*opening, *body, r"\bottomrule", r"\end{tabular}", ""])
+
+
+def _typeset(number: str) -> str:
+    """In mathematics, 4.4e-05 would read as 4.4 times e, less 5."""
+    digits, _, power = number.partition("e")
+    return "--" if number == "-" else rf"${digits} \times 10^{{{int(power)}}}$" if power else f"${number}$"
 
 
 def escaped(text: str) -> str:

@@ -29,7 +29,7 @@ def table_text(table: Table, width: int = 110) -> str:
     for index in itertools.product(*map(range, values.shape[:-2])):
         if index:
             lines += ["", "  " + ", ".join(f"{axes[a]} {labels[a][i]}" for a, i in enumerate(index))]
-        lines += _grid(labels[-2], kept, labels[-1], values[index], width)
+        lines += _grid(labels[-2], kept, labels[-1], values[index], width, axes[-2] == "parameter")
     return "\n".join(lines)
 
 
@@ -42,7 +42,12 @@ def _rows_shown(axis: str, count: int) -> list[int]:
 
 
 def _grid(
-    rows: Sequence[str], kept: list[int], columns: Sequence[str] | None, values: NDArray[Any], width: int
+    rows: Sequence[str],
+    kept: list[int],
+    columns: Sequence[str] | None,
+    values: NDArray[Any],
+    width: int,
+    estimates: bool = False,
 ) -> list[str]:
     def column(heading: str | None, cells: list[str], left: bool) -> list[str]:
         if len(kept) < len(rows):
@@ -54,7 +59,7 @@ def _grid(
     stub = column(None if columns is None else "", [rows[row] for row in kept], left=True)
     blocks = [[stub]]
     for place in range(values.shape[1]):
-        texts = cells(values[kept, place], whole=columns is None)
+        texts = cells(values[kept, place], whole=columns is None, estimates=estimates)
         made = column(None if columns is None else columns[place], texts, left=values.dtype.kind in "USO")
         if len(blocks[-1]) > 1 and sum(len(part[0]) + 2 for part in [*blocks[-1], made]) > width:
             blocks.append([stub])
@@ -63,8 +68,11 @@ def _grid(
     return [f"  {line}".rstrip() for line in lines[1:]]
 
 
-def cells(values: NDArray[Any], whole: bool) -> list[str]:
-    """One column. Its numbers share their decimals, unless each stands alone (`whole`)."""
+def cells(values: NDArray[Any], whole: bool, estimates: bool = False) -> list[str]:
+    """One column. Its numbers share their decimals, unless each stands alone (`whole`).
+
+    `estimates` each have units of their own, so a small one keeps two digits beside a large one.
+    """
     if values.dtype.kind != "f":
         return [_printable(value) for value in values.tolist()]
     finite = np.abs(values[np.isfinite(values)])
@@ -77,7 +85,11 @@ def cells(values: NDArray[Any], whole: bool) -> list[str]:
         style = f".{min(max(3 - math.floor(math.log10(largest)), 4 if largest < 1e3 else 2), 7)}f"
     else:
         style = ".3e" if largest > 1e-13 else ".0f"
-    return ["-" if math.isnan(value) else format(value, "z" + style) for value in values.tolist()]
+    shown = ["-" if math.isnan(value) else format(value, "z" + style) for value in values.tolist()]
+    return [
+        f"{value:#.2g}" if estimates and 1e-12 < abs(value) < 1 and len(text.lstrip("-0.")) < 2 else text
+        for value, text in zip(values.tolist(), shown, strict=True)
+    ]
 
 
 def _printable(label: object) -> str:

@@ -15,6 +15,7 @@ from dsgec.io.table import Table
 from dsgec.model.file import read_model
 from dsgec.report.equations import Typesetter, mathml
 from dsgec.report.export import as_csv, as_latex
+from dsgec.report.text import table_text
 
 MODEL = r"""var y $\href{//example.invalid}{y}$ (long_name='<script>console.log(1)</script> $\frac$ 5% & co');
 varexo e $\varepsilon^y$; parameters rho mu idle; rho = 0.5; mu = 0;
@@ -113,3 +114,20 @@ def test_equations_keep_their_brackets(write_model):
     plain = first.replace(r"\left", "").replace(r"\right", "").replace(r"{{\hat{k}_1}", "{k").replace(" ", "")
     assert r"({k_{t-1}}-2\,({k_{t}}-1))" in plain and r"2\cdot10^{-7}" in plain and r"^{-{\beta}}" in plain
     assert second.count(r"\left(") == 2 and "<mfrac>" in mathml(first)
+
+
+def test_a_small_estimate_keeps_two_digits_beside_a_large_one():
+    values = [[117.5, 23.9], [0.0016, 0.000149], [4.4e-5, 0.0]]
+    table = Table.of("Posterior", values, parameter=["a", "b", "c"], statistic=["mean", "sd"])
+    assert table_text(table).split()[3:] == [
+        "a",
+        "117.5000",
+        "23.9000",
+        "b",
+        "0.0016",
+        "0.00015",
+        "c",
+        "4.4e-05",
+        "0.0000",
+    ]
+    assert r"c & $4.4 \times 10^{-5}$ & $0.0000$" in as_latex(table)
