@@ -21,7 +21,7 @@ from dsgec.report.panels import (
     panel_grid,
     wrapped,
 )
-from dsgec.report.sweep_screen import MARKS, moving
+from dsgec.report.sweep_screen import MARKS, changes, moving
 
 _SHADES = dict(
     zip(
@@ -40,7 +40,7 @@ def sweep(results: Results, name: str) -> Figures:
     titles = [labels.get(variable, variable) for variable in steady.axes["variable"][rows].tolist()]
     for page, figure, panels in pages("steady_state", titles, "Steady state"):
         for place, panel in panels:
-            _values(panel, steady.values[rows[place]], determinacy.axes)
+            _values(panel, _without_rounding(steady.values[rows[place]]), determinacy.axes)
         legend(figure)
         yield page, figure
 
@@ -65,6 +65,14 @@ def _values(panel: Axes, values: np.ndarray, axes: dict[str, Any]) -> None:
             )
             panel.plot(along, values[:, place], label=f"{name} = {value:.6g}", **style)
     panel.set_xlabel(wrapped(first))
+
+
+def _without_rounding(values: np.ndarray) -> np.ndarray:
+    """A constant stays flat: the axis would otherwise stretch its rounding errors over the whole panel."""
+    finite = values[np.isfinite(values)]
+    if not finite.size or changes(finite):
+        return values
+    return np.where(np.isfinite(values), finite[0].round(12), values)
 
 
 def _determinacy(results: Results, determinacy: Table) -> Any:

@@ -23,9 +23,12 @@ def moving(results: Results) -> list[int]:
     if "variables" in results.attributes:
         return list(range(len(values)))
     finite = [row[np.isfinite(row)] for row in values]
-    return [
-        place for place, row in enumerate(finite) if row.size and np.ptp(row) > 1e-10 * (1 + abs(row).max())
-    ]
+    return [place for place, row in enumerate(finite) if row.size and changes(row)]
+
+
+def changes(values: np.ndarray) -> bool:
+    """By more than rounding."""
+    return bool(np.ptp(values) > 1e-10 * (1 + abs(values).max()))
 
 
 def screen(results: Results) -> Iterator[str | Table]:

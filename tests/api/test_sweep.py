@@ -91,3 +91,9 @@ def test_expressions_and_the_end_of_the_steady_state(write_model):
 def test_bad_input(write_model, cli, arguments, status, words):
     run = cli("sweep", write_model(RBC), *arguments)
     assert run.status == status and words in run.stderr
+
+
+def test_rounding_errors_are_not_drawn_as_a_change(write_model):
+    results = dsgec.load(write_model(KEYNESIAN)).sweep(grid={"phi": [1.5, 2, 3]}, variables=["r"])
+    results.tables["steady_state"].values[:] = 1.1 + np.array([0, 1e-13, -1e-13])
+    assert dsgec.plot(results)["steady_state"].axes[0].lines[0].get_ydata().tolist() == [1.1] * 3
