@@ -43,10 +43,22 @@ class Trials:
                 return Remedy(
                     f"{listed(stocks)} {'look' if stocks[1:] else 'looks'} dated at the start of the period, but a "
                     f"variable's date is when it is chosen.\nWith `predetermined_variables {' '.join(stocks)};` "
-                    "above the model block, the model has a unique solution",
+                    "above the model block, the model has a unique solution"
+                    + "".join(self._news(laws[v], v) for v in chosen[:3]),
                     system.equations[laws[chosen[0]]].position,
                 )
         return None
+
+    def _news(self, row: int, variable: int) -> str:
+        """The cure for a stock would turn the shock of an exogenous process into news of the next period."""
+        *dates, shocks = (matrix[row] for matrix in self._derivatives)
+        if not shocks.any() or np.delete(dates, variable, axis=1).any():
+            return ""
+        name = self._system.variables[variable]
+        return (
+            f".\nThe shock to {name} is then known a period before it acts. For a surprise, write its own equation "
+            f"with {name} and {name}(-1) instead"
+        )
 
     def timing(self, equations: Iterable[int]) -> list[Remedy]:
         """One variable in one equation, a period earlier or later. Many such cures mean that none is telling."""

@@ -73,3 +73,8 @@ def test_redundant_equations_are_named_with_what_they_leave_open(complaint):
 def test_a_parameter_of_zero_that_removes_a_variable(complaint):
     message = complaint("var a b; varexo e; parameters w; w = 0; model(linear); a = e;\nw*b = a; end;")
     assert "this comes from w = 0" in message
+
+
+def test_a_shock_process_dated_ahead_is_not_just_called_a_stock(complaint):
+    message = complaint(NEW_KEYNESIAN.replace("g = rho*g(-1)", "g(+1) = rho*g"))
+    assert "known a period before it acts" in message and "with g and g(-1)" in message
