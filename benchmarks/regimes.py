@@ -54,7 +54,7 @@ def speed():
 
 def recovery():
     for regime in REGIMES:
-        results = dsgec.load(MODEL, data=simulated(regime)).estimate(particles=1000, chains=1)
+        results = dsgec.load(MODEL, data=simulated(regime)).estimate(particles=1000)
         print(f"true {regime}:", results["regime_probabilities"]["percent"].round(1).to_dict(), flush=True)
 
 

@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import Any, Literal, Self
 
 from dsgec.checks import whole
-from dsgec.errors import Position
+from dsgec.errors import Position, warn
 from dsgec.io.results import Results
 from dsgec.io.table import Table
 from dsgec.model.file import ModelFile, read_model
 from dsgec.model.setup import Option, Setup
+from dsgec.phrases import listed
 from dsgec.solve.steady import steady_values
 
 COMPUTING_COMMANDS = ("stoch_simul", "estimation", "simul", "perfect_foresight_solver")
@@ -57,6 +58,8 @@ class ModelBase:
         if stage not in self._stages:
             setup = self._at or self._find(stage)
             self._stages[stage] = setup if self._posterior is None else self._estimates().applied(setup)
+            if self._posterior is not None and self._at is None:
+                _warn_of_other_calibration(setup, self._posterior)
         return self._stages[stage]
 
     def _find(self, stage: str) -> Setup:
@@ -100,6 +103,29 @@ class ModelBase:
             described |= {key: json.dumps(labels)} if labels else {}
         return Results(
             command, dict(tables), {"model": self._path.stem, **described, **attributes}, self._file.text
+        )
+
+
+def _warn_of_other_calibration(setup: Setup, estimation: Results) -> None:
+    """A change by `--set`, now or then, is deliberate or has a warning of its own."""
+    if (
+        (then := estimation.tables.get("calibration")) is None
+        or setup.pinned
+        or "set" in estimation.attributes
+    ):
+        return
+    pairs = zip(then.axes["parameter"].tolist(), then.values.tolist(), strict=True)
+    changed = {
+        name: old for name, old in pairs if abs(setup.parameters.get(name, old) - old) > 1e-9 * abs(old)
+    }
+    if changed:
+        warn(
+            "the estimates were made with another calibration: "
+            + listed(
+                f"{name} was {old:.6g} and is {setup.parameters[name]:.6g}" for name, old in changed.items()
+            ),
+            setup.assigned.get(next(iter(changed))),
+            help="if that is not meant, estimate again or restore the values",
         )
 
 

@@ -27,7 +27,9 @@ def compare(
     rest, given that part. `evidence` names the method, and `odds` are the models' prior odds.
     """
     if len(estimations) < 2:
-        raise DsgecError("a comparison needs two estimations or more")
+        raise DsgecError(
+            "a comparison needs two estimations or more", help="give each as an argument of its own"
+        )
     return compared(_runs(estimations), _runs(training), evidence, odds)
 
 

@@ -33,6 +33,8 @@ from dsgec.solve.steady import simplified, steady_state
 if TYPE_CHECKING:
     from dsgec.kernels.stages import Stage, Workspace
 
+SIDES = ("determinate", "indeterminate")
+
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
@@ -107,12 +109,15 @@ class Posterior:
         log_likelihood, log_prior, reason = self._own_workspace().evaluate(theta)
         return log_likelihood, log_prior, Reason(reason)
 
-    def evaluate_many(self, thetas: ArrayLike) -> tuple[Vector, Vector, Indices]:
-        """The same for each row, in one call that releases the GIL."""
-        return self._own_workspace().evaluate_many(thetas)
+    def evaluate_many(self, thetas: ArrayLike, side: str | None = None) -> tuple[Vector, Vector, Indices]:
+        """The same for each row, in one call that releases the GIL. With one of `SIDES`, the other has none."""
+        return self._own_workspace(side).evaluate_many(thetas)
 
     def workspace(self) -> Workspace:
         """New arrays for one thread. A kernel evaluates with `kernels.stages.evaluate(workspace.address, theta)`."""
+        return self._assembled()[0]
+
+    def _assembled(self) -> tuple[Workspace, Solving]:
         from dsgec.kernels.stages import Workspace
 
         work = self.solver.stages()
@@ -121,7 +126,7 @@ class Posterior:
         stages = [prior, *work.linearising, *work.solving, *filtering]
         workspace = Workspace(stages, work.theta, log_likelihood, found["log_prior"])
         self._check(workspace)
-        return workspace
+        return workspace, work
 
     def likelihood_stages(self, work: Solving) -> tuple[list[Stage], Vector]:
         """The stages that follow the rule, and the array in which they leave the log likelihood."""
@@ -147,9 +152,10 @@ class Posterior:
         running = kalman_filter(space, data.values, trend, data.presample, tolerances)
         return [start, Stage.of(likelihood, running)], running.log_likelihood
 
-    def _own_workspace(self) -> Workspace:
+    def _own_workspace(self, side: str | None = None) -> Workspace:
         if not hasattr(self._local, "workspace"):
-            self._local.workspace = self.workspace()
+            self._local.workspace, self._local.work = self._assembled()
+        self._local.work.sides[:] = [side in (None, name) for name in SIDES]
         return self._local.workspace
 
     def _check(self, workspace: Workspace) -> None:

@@ -23,7 +23,8 @@ from dsgec.estimation.choices import (
 from dsgec.estimation.mode import coordinates_of
 from dsgec.estimation.samplers import Job, Sampled
 from dsgec.io.table import Table
-from dsgec.sampling.smc import HISTORY, Swarm, Tempering, log_sum_exp, run_smc
+from dsgec.sampling.smc import HISTORY, NoStart, Swarm, Tempering, joined, log_sum_exp, run_smc
+from dsgec.sampling.streams import stream
 
 if TYPE_CHECKING:
     from dsgec.estimation.posterior import Posterior
@@ -39,10 +40,7 @@ class TemperedRuns(Tempering):
     markov = False
 
     def run(self, job: Job) -> Sampled:
-        coordinates, swarms = coordinates_of(job.posterior), []
-        for run in range(self.chains):
-            title = f"Tempering, run {run + 1} of {self.chains}" if self.chains > 1 else "Tempering"
-            swarms.append(run_smc(job.workers, coordinates, self, job.seed, run, job.checkpoint, title))
+        swarms = [self._swarm(job, run) for run in range(self.chains)]
         evidences = np.array([swarm.log_evidence for swarm in swarms])
         evidence = {"smc": log_sum_exp(evidences) - math.log(self.chains)}
         if self.chains > 1:
@@ -50,6 +48,28 @@ class TemperedRuns(Tempering):
         advice = "ask for more --particles or --mutations" + (", or more --stages" if self.stages else "")
         self._warn_if_degenerate(swarms, advice)
         return Sampled(np.array([swarm.rows for swarm in swarms]), evidence, _tables(swarms), advice)
+
+    def _swarm(self, job: Job, run: int) -> Swarm:
+        """With sunspots, each side of the boundary is tempered on its own.
+
+        The indeterminate side has more parameters to learn. In one swarm it falls behind in the middle stages, and can
+        lose all its particles even though it holds the whole posterior at the end.
+        """
+        from dsgec.estimation.posterior import SIDES
+
+        title = f"Tempering, run {run + 1} of {self.chains}" if self.chains > 1 else "Tempering"
+        given = job.workers, coordinates_of(job.posterior), self, job.seed, run, job.checkpoint
+        if not job.posterior.setup.structure.sunspots:
+            return run_smc(*given, title)
+        swarms = []
+        for side in SIDES:
+            try:
+                swarms.append(run_smc(*given, f"{title}, {side}", (side,)))
+            except NoStart:
+                if side == SIDES[-1] and not swarms:
+                    raise
+                warn(f"under a thousandth of the prior is {side}, so that side is left out of the posterior")
+        return joined(swarms, stream(job.seed, "sides", run))
 
     def _warn_if_degenerate(self, swarms: list[Swarm], advice: str) -> None:
         fewest = min(swarm.history[:, HISTORY.index("ess")].min() for swarm in swarms)

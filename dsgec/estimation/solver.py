@@ -55,6 +55,7 @@ class Solving(NamedTuple):
     measurement_covariance: Matrix
     rule: Matrix  # variables x (states, shocks)
     degree: Indices  # one entry: that of the indeterminacy
+    sides: Indices  # an input, with sunspots: whether a determinate model counts, and an indeterminate one
 
 
 @dataclass(frozen=True, eq=False)
@@ -189,9 +190,9 @@ class Solver:
 
             loadings = outputs["loadings"].reshape(-1, shocks)
             more = indeterminate(work, loadings, self.pattern, dated, self.scales, self.stable_below)
-            solving, degree = Stage.of(sunspot_rule, more), more.degree
+            solving, degree, sides = Stage.of(sunspot_rule, more), more.degree, more.sides
         else:
-            solving, degree = Stage.of(first_order, work), np.zeros(1, np.int64)
+            solving, degree, sides = Stage.of(first_order, work), np.zeros(1, np.int64), np.ones(2, np.int64)
         return Solving(
             slots,
             theta,
@@ -202,6 +203,7 @@ class Solver:
             outputs["measurement_covariance"].reshape(observed, observed),
             work.rule,
             degree,
+            sides,
         )
 
     def solve_many(self, thetas: ArrayLike) -> Solutions:

@@ -82,6 +82,8 @@ def of_priors(posterior: Posterior, mode: Mode | None, rows: Array | None) -> di
             statistic=("mean", "sd", "lower", "upper"),
         )
     }
+    held = {name: value for name, value in posterior.setup.parameters.items() if name not in names}
+    found["calibration"] = Table.of("Calibrated parameters", list(held.values()), parameter=list(held))
     if not priors.proper:
         return found
     if rows is not None:

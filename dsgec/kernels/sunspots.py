@@ -18,6 +18,7 @@ from dsgec.kernels.views import held, zeros
 
 _RANK, _UNMOVED = 1e-9, 1e-14  # as in solve.sunspots
 _INDETERMINATE, _RANK_FAILURE = int(Reason.INDETERMINATE), int(Reason.RANK_FAILURE)
+_OUT_OF_BOUNDS = int(Reason.OUT_OF_BOUNDS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,7 @@ class Indeterminate(Record):
 
     linearised: Linearised
     loadings: Matrix  # the input: M, sunspots x shocks
+    sides: Indices  # the input: whether a determinate model counts, and whether an indeterminate one does
     degree: Indices  # one entry of output: that of the indeterminacy, or zero
     weights: Vector  # derivative k, times `weights[k]`, is at `rows[k]` and `columns[k]` of `model`
     rows: Indices
@@ -64,6 +66,7 @@ def indeterminate(
     return Indeterminate(
         linearised=work,
         loadings=loadings,
+        sides=np.ones(2, np.int64),
         degree=np.zeros(1, np.int64),
         weights=held(row_factors[rows] * np.where((n <= columns) & (columns < 3 * n), 1.0, -1.0)),
         rows=np.array(rows, np.int64),
@@ -204,7 +207,9 @@ def _centre(work: Indeterminate, degree: int) -> None:
 def sunspot_rule(work: Indeterminate) -> int:
     work.degree[0] = 0
     reason = find_rule(work.linearised)
-    if reason != _INDETERMINATE:
+    if reason == 0 and not work.sides[0]:
+        return _OUT_OF_BOUNDS
+    if reason != _INDETERMINATE or not work.sides[1]:
         return reason
     degree = stable_roots_first(work.linearised) - len(work.states)
     if not 0 < degree <= len(work.free):

@@ -84,6 +84,7 @@ class Group(NamedTuple):
     proposal: Proposal
     passes: int
     rng: np.random.Generator
+    region: tuple[str, ...] = ()  # further arguments of the target
 
 
 def mutate(target: Any, group: Group) -> tuple[Matrix, Matrix]:
@@ -98,7 +99,7 @@ def mutate(target: Any, group: Group) -> tuple[Matrix, Matrix]:
         steps, ratios, leaping = group.proposal.draw(block, points, rng)
         moved, thetas = points[:, members] + steps, rows[:, :-2].copy()
         thetas[:, members] = own.bounded(moved)
-        log_likelihoods, log_priors, _ = target.evaluate_many(thetas)
+        log_likelihoods, log_priors, _ = target.evaluate_many(thetas, *group.region)
         with np.errstate(invalid="ignore"):
             ratios += (own.log_slopes(moved) - own.log_slopes(points[:, members])).sum(axis=1)
             ratios += group.phi * (log_likelihoods - rows[:, -2]) + log_priors - rows[:, -1]

@@ -7,6 +7,7 @@ Each stage reweights them, resamples when the weights are uneven, and moves them
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Protocol
 
@@ -29,13 +30,17 @@ _RAREST = 1e-3  # the smallest share of prior draws with a likelihood that can s
 _MOST_STAGES = 10_000  # of an adaptive run
 
 
+class NoStart(DsgecError):
+    """Too little of the prior has a likelihood."""
+
+
 class Target(Protocol):
     priors: (
         Any  # with `draw(rng, n)`, and `log_mass`: the log of the integral of exp(log prior) over those draws
     )
 
-    def evaluate_many(self, thetas: Matrix) -> tuple[Vector, Vector, Any]:
-        """Log likelihoods, log priors, and reasons."""
+    def evaluate_many(self, thetas: Matrix, *region: str) -> tuple[Vector, Vector, Any]:
+        """Log likelihoods, log priors, and reasons. Outside the region, if one is named, there is no likelihood."""
 
 
 @dataclass(frozen=True)
@@ -72,31 +77,43 @@ def run_smc(
     run: int = 0,
     checkpoint: Checkpoint | None = None,
     description: str = "Tempering",
+    region: tuple[str, ...] = (),
 ) -> Swarm:
     """Equally weighted particles from the posterior of the `Target` that the workers share."""
-    checkpoint, key = checkpoint or Checkpoint(), f"run {run}"
+    checkpoint, key = checkpoint or Checkpoint(), " ".join([f"run {run}", *region])
     if (saved := checkpoint.load(key)) is not None:
         fields: dict[str, Any] = {
             name: value if value.ndim else value.item() for name, value in saved.items()
         }
         swarm = Swarm(**fields)
     else:
-        swarm = _from_prior(workers, tempering, seed, run)
+        swarm = _from_prior(workers, tempering, seed, run, region)
         checkpoint.save({key: asdict(swarm)})
     before = len(swarm.history)
     with progress.task(description, tempering.stages and tempering.stages - before) as update:
         while swarm.phi < 1:
-            swarm = _stage(workers, coordinates, tempering, swarm, seed, run)
+            swarm = _stage(workers, coordinates, tempering, swarm, seed, run, region)
             checkpoint.save({key: asdict(swarm)})
             stage, acceptance = len(swarm.history), swarm.history[-1, HISTORY.index("acceptance")]
             update(stage - before, f"stage {stage}, phi {swarm.phi:.3g}, acceptance {acceptance:.0%}")
     return swarm
 
 
-def systematic_resampling(weights: Vector, uniform: float) -> Indices:
-    """Each index, in order, as often as its weight times their number, rounded up or down."""
-    totals = np.cumsum(weights)
-    marks = (uniform + np.arange(len(weights))) / len(weights) * totals[-1]
+def joined(swarms: Sequence[Swarm], rng: np.random.Generator) -> Swarm:
+    """One swarm from those of regions that do not overlap, each by its evidence. It has the main one's history."""
+    evidences, count = np.array([swarm.log_evidence for swarm in swarms]), len(swarms[0].rows)
+    total = log_sum_exp(evidences)
+    picks = systematic_resampling(np.repeat(np.exp(evidences - total), count), rng.random(), count)
+    rows = np.concatenate([swarm.rows for swarm in swarms])[rng.permutation(picks)]
+    return replace(
+        swarms[evidences.argmax()], rows=rows, log_evidence=total, solved=sum(s.solved for s in swarms)
+    )
+
+
+def systematic_resampling(weights: Vector, uniform: float, count: int | None = None) -> Indices:
+    """Each index, in order, as often as its weight times `count` or their number, rounded up or down."""
+    totals, count = np.cumsum(weights), count or len(weights)
+    marks = (uniform + np.arange(count)) / count * totals[-1]
     return np.minimum(np.searchsorted(totals, marks, side="right"), len(weights) - 1)
 
 
@@ -105,19 +122,21 @@ def log_sum_exp(values: Vector) -> float:
     return float(largest + np.log(np.exp(values - largest).sum()) if np.isfinite(largest) else largest)
 
 
-def _from_prior(workers: Workers, tempering: Tempering, seed: int, run: int) -> Swarm:
+def _from_prior(
+    workers: Workers, tempering: Tempering, seed: int, run: int, region: tuple[str, ...]
+) -> Swarm:
     """Prior draws that have a likelihood. Those without one count as zeros in the evidence."""
     wanted, kept, groups = tempering.particles, [], 0
     found = 0
     with progress.task("Drawing from the prior", wanted) as update:
         while found < wanted:
             if groups * _GROUP * _RAREST > found + 20:
-                raise DsgecError(
+                raise NoStart(
                     f"only {found:,} of {groups * _GROUP:,} draws from the prior have a likelihood",
                     help="`dsgec prior` says why; move the priors towards values with a unique solution",
                 )
             batch = range(groups, groups + max(math.ceil((wanted - found) / _GROUP), min(groups, 32), 1))
-            drawn = list(workers.map(_prior_group, [(seed, run, group) for group in batch]))
+            drawn = list(workers.map(_prior_group, [(seed, run, group, region) for group in batch]))
             kept += [rows for rows, _ in drawn]
             found, groups = sum(map(len, kept)), batch.stop
             update(min(found, wanted), "")
@@ -127,18 +146,24 @@ def _from_prior(workers: Workers, tempering: Tempering, seed: int, run: int) -> 
     return Swarm(np.concatenate(kept)[:wanted], equal, log_evidence, solved, tempering.scale, 0.05, history)
 
 
-def _prior_group(target: Target, place: tuple[int, int, int]) -> tuple[Matrix, float]:
-    seed, run, group = place
+def _prior_group(target: Target, place: tuple[int, int, int, tuple[str, ...]]) -> tuple[Matrix, float]:
+    seed, run, group, region = place
     thetas = target.priors.draw(stream(seed, "prior", run, group), _GROUP)
-    rows = np.column_stack([thetas, *target.evaluate_many(thetas)[:2]])
+    rows = np.column_stack([thetas, *target.evaluate_many(thetas, *region)[:2]])
     return rows[np.isfinite(rows).all(axis=1)], float(target.priors.log_mass)
 
 
 def _stage(
-    workers: Workers, coordinates: Coordinates, tempering: Tempering, swarm: Swarm, seed: int, run: int
+    workers: Workers,
+    coordinates: Coordinates,
+    tempering: Tempering,
+    swarm: Swarm,
+    seed: int,
+    run: int,
+    region: tuple[str, ...],
 ) -> Swarm:
     stage, count = len(swarm.history) + 1, len(swarm.rows)
-    rng = stream(seed, "stage", run, stage)
+    rng = stream(seed, "stage", run, stage, *region)
     phi = (stage / tempering.stages) ** tempering.bend if tempering.stages else _next_phi(swarm)
     log_weights = swarm.log_weights + (phi - swarm.phi) * swarm.rows[:, -2]
     gained = log_sum_exp(log_weights)
@@ -158,8 +183,8 @@ def _stage(
         points = coordinates.unbounded(rows[other, :-2])
         proposal = Proposal.fit(points, log_weights[other], blocks, swarm.scale, swarm.independent)
         for part in np.array_split(rows[half], math.ceil(len(rows[half]) / _GROUP)):
-            own = stream(seed, "move", run, stage, len(groups))
-            groups.append(Group(part, phi, coordinates, proposal, tempering.mutations, own))
+            own = stream(seed, "move", run, stage, len(groups), *region)
+            groups.append(Group(part, phi, coordinates, proposal, tempering.mutations, own, region))
     moved = list(workers.map(mutate, groups))
     tried, accepted = np.sum([counts for _, counts in moved], axis=0)
     walks, leaps = accepted / np.maximum(tried, 1)

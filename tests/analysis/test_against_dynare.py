@@ -19,7 +19,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::dsgec.DsgecWarning")
 def ran(tmp_path, write_model, monkeypatch):
     """Our tables and Dynare's. No case searches for a mode, so the starting values stand in for `estimate`."""
 
-    def at_start(model, seed):
+    def at_start(model, seed, output=None):
         from dsgec.estimation.priors import Priors
         from dsgec.estimation.start import starting_values
         from dsgec.io.table import Table

@@ -50,3 +50,10 @@ def test_evidence_given_a_training_sample(estimated):
 def test_other_data_are_refused(estimated, change, words):
     with pytest.raises(dsgec.DsgecError, match=words):
         dsgec.compare(estimated("a", 0), estimated("b", 0, **change))
+
+
+def test_a_calibration_that_changed_since_the_estimation_is_named(write_model):
+    text = MODEL.format(mean=0).replace("parameters mu;", "parameters mu k; k = 1;").replace("+ e", "+ k*e")
+    results = dsgec.load(write_model(text), data=pd.DataFrame({"y": Y})).estimate(draws=0)
+    with pytest.warns(dsgec.DsgecWarning, match="k was 1 and is 2"):
+        dsgec.load(write_model(text.replace("k = 1", "k = 2")), posterior=results).irf()

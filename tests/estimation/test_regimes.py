@@ -53,6 +53,7 @@ def test_posterior_probabilities_equal_quadrature_and_each_regime_has_its_respon
     results = dsgec.load(path, data=pd.DataFrame({"y": y})).estimate(sampler="smc", particles=2000, chains=2)
     assert results["regime_probabilities"].loc["passive", "percent"] == pytest.approx(100 * passive, abs=3)
     assert results["regime_summary"].loc[("passive", "theta"), "mean"] == pytest.approx(mean, abs=0.02)
+    assert results["log_marginal_likelihood"]["smc"] == pytest.approx(np.log(density.mean()), abs=0.06)
     responses = {
         regime: dsgec.load(path, posterior=results, regime=regime).irf(periods=2).tables["irf"].values[-1, 0]
         for regime in ("active", "passive")
