@@ -21,6 +21,7 @@ from dsgec.estimation.estimated import free_lines, name_of, with_values
 from dsgec.estimation.observations import Observations
 from dsgec.estimation.priors import Priors
 from dsgec.estimation.reference import Reference
+from dsgec.estimation.regimes import VERDICTS, in_region
 from dsgec.estimation.settings import FilterSettings, place_of
 from dsgec.estimation.solver import Solver, Solving
 from dsgec.estimation.start import starting_values, warn_of_stale_parameters
@@ -32,8 +33,6 @@ from dsgec.solve.steady import simplified, steady_state
 
 if TYPE_CHECKING:
     from dsgec.kernels.stages import Stage, Workspace
-
-SIDES = ("determinate", "indeterminate")
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,9 +108,16 @@ class Posterior:
         log_likelihood, log_prior, reason = self._own_workspace().evaluate(theta)
         return log_likelihood, log_prior, Reason(reason)
 
-    def evaluate_many(self, thetas: ArrayLike, side: str | None = None) -> tuple[Vector, Vector, Indices]:
-        """The same for each row, in one call that releases the GIL. With one of `SIDES`, the other has none."""
-        return self._own_workspace(side).evaluate_many(thetas)
+    def evaluate_many(self, thetas: ArrayLike, *region: str) -> tuple[Vector, Vector, Indices]:
+        """The same for each row, in one call that releases the GIL. Outside a `regimes.regions` part there is none."""
+        if not region:
+            return self._own_workspace().evaluate_many(thetas)
+        points = np.asarray(thetas, float)
+        inside = in_region(self.solver, points, *region)
+        densities, reasons = np.full((2, len(points)), -np.inf), np.full(len(points), Reason.OUT_OF_BOUNDS)
+        found = self._own_workspace(region[0]).evaluate_many(points[inside])
+        densities[0, inside], densities[1, inside], reasons[inside] = found
+        return densities[0], densities[1], reasons
 
     def workspace(self) -> Workspace:
         """New arrays for one thread. A kernel evaluates with `kernels.stages.evaluate(workspace.address, theta)`."""
@@ -155,7 +161,7 @@ class Posterior:
     def _own_workspace(self, side: str | None = None) -> Workspace:
         if not hasattr(self._local, "workspace"):
             self._local.workspace, self._local.work = self._assembled()
-        self._local.work.sides[:] = [side in (None, name) for name in SIDES]
+        self._local.work.sides[:] = [side in (None, name) for name in VERDICTS]
         return self._local.workspace
 
     def _check(self, workspace: Workspace) -> None:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,10 +16,12 @@ from dsgec.estimation.solver import Solver
 from dsgec.io.table import Table
 from dsgec.kernels.reasons import Reason
 from dsgec.language.expressions import Apply, Expression, Name, Number, rewrite
+from dsgec.model.one_period import System
 from dsgec.model.structure import Structure
 
 _ENTRIES = 2_000_000  # of the rules that are in memory at once
-_VERDICTS = ("determinate", "indeterminate")
+VERDICTS = ("determinate", "indeterminate")
+_RAREST = 0.01  # the share of the prior from which a regime gets a region of its own
 
 
 class Classified(NamedTuple):
@@ -30,16 +34,12 @@ def conditions(structure: Structure) -> dict[str, Expression]:
     """The file's regimes. A file with sunspots that names none has the two verdicts."""
     if structure.regimes or not structure.sunspots:
         return {regime.name: regime.value for regime in structure.regimes}
-    return {verdict: Name(verdict, 0, structure.position) for verdict in _VERDICTS}
+    return {verdict: Name(verdict, 0, structure.position) for verdict in VERDICTS}
 
 
 def classify(solver: Solver, points: Matrix) -> Classified:
-    system, setup = solver.system, solver.setup
+    system, parameters = solver.system, _parameters(solver, points)
     reasons, degrees = np.zeros((2, len(points)), np.int64)
-    parameters = np.tile([setup.parameters[name] for name in system.parameters], (len(points), 1))
-    for column, name in enumerate(solver.names):
-        if name in system.parameters:
-            parameters[:, system.parameters.index(name)] = points[:, column]
     size = max(1, _ENTRIES // (len(system.variables) * (len(system.states) + len(system.shocks) + 1)))
     with progress.task("Solving at each draw", len(points)) as update:
         for first in range(0, len(points), size):
@@ -49,15 +49,63 @@ def classify(solver: Solver, points: Matrix) -> Classified:
             update(first + len(found.reasons), "")
     indeterminate = (degrees > 0) | (reasons == Reason.INDETERMINATE)
     determinate = (reasons == 0) & ~indeterminate
-    named = conditions(system.structure).values()
-    members = np.zeros((len(named), len(points)), bool)
+    members = np.zeros((len(conditions(system.structure)), len(points)), bool)
     for verdict, draws in zip(
-        (*_VERDICTS, ""), (determinate, indeterminate, ~determinate & ~indeterminate), strict=True
+        (*VERDICTS, ""), (determinate, indeterminate, ~determinate & ~indeterminate), strict=True
     ):
-        holds = function_of(system, [_arithmetic(condition, verdict) for condition in named])
-        with np.errstate(all="ignore"):
-            members[:, draws] = holds(np.empty((0, draws.sum())), np.empty(0), parameters[draws].T) != 0
+        members[:, draws] = _holding(system, verdict, parameters[draws])
     return Classified(reasons, indeterminate, members)
+
+
+def regions(solver: Solver, points: Matrix) -> list[tuple[str, ...]]:
+    """Parts that together hold every solution, one for each regime that some of the points are in.
+
+    A region is a verdict, a regime that holds in it, and regimes that do not. The last of each verdict takes the rest.
+    """
+    found, names, parts = classify(solver, points), list(conditions(solver.system.structure)), []
+    for verdict in VERDICTS if solver.system.structure.sunspots else VERDICTS[:1]:
+        own = points[(found.reasons == 0) & (found.indeterminate == (verdict == "indeterminate"))]
+        left, earlier = np.ones(len(own), bool), list[str]()
+        for name, inside in zip(
+            names, _holding(solver.system, verdict, _parameters(solver, own)), strict=True
+        ):
+            if min((left & inside).sum(), (left & ~inside).sum()) >= _RAREST * len(points):
+                parts.append((verdict, name, *earlier))
+                left, earlier = left & ~inside, [*earlier, name]
+        parts.append((verdict, "", *earlier))
+    return parts
+
+
+def in_region(solver: Solver, points: Matrix, verdict: str, inside: str, *outside: str) -> NDArray[np.bool_]:
+    """Whether each point would be in the region if it had its verdict. No model is solved for this."""
+    holding = _holding(solver.system, verdict, _parameters(solver, points))
+    truths = dict(zip(conditions(solver.system.structure), holding, strict=True))
+    return np.all(
+        [np.ones(len(points), bool), *([truths[inside]] if inside else []), *(~truths[n] for n in outside)],
+        axis=0,
+    )
+
+
+def _parameters(solver: Solver, points: Matrix) -> Matrix:
+    """Draws x all parameters, before a steady state changes any."""
+    names = solver.system.parameters
+    parameters = np.tile([solver.setup.parameters[name] for name in names], (len(points), 1))
+    for column, name in enumerate(solver.names):
+        if name in names:
+            parameters[:, names.index(name)] = points[:, column]
+    return parameters
+
+
+def _holding(system: System, verdict: str, parameters: Matrix) -> NDArray[np.bool_]:
+    with np.errstate(all="ignore"):
+        return _tests(system, verdict)(np.empty((0, len(parameters))), np.empty(0), parameters.T) != 0
+
+
+@lru_cache(maxsize=6)
+def _tests(system: System, verdict: str) -> Callable[..., Any]:
+    return function_of(
+        system, [_arithmetic(condition, verdict) for condition in conditions(system.structure).values()]
+    )
 
 
 def _arithmetic(condition: Expression, verdict: str) -> Expression:
@@ -65,7 +113,7 @@ def _arithmetic(condition: Expression, verdict: str) -> Expression:
 
     def rule(node: Expression) -> Expression | None:
         place = node.position
-        if isinstance(node, Name) and node.name in _VERDICTS:
+        if isinstance(node, Name) and node.name in VERDICTS:
             return Number(float(node.name == verdict), place)
         if not (isinstance(node, Apply) and node.operator in ("and", "or", "not")):
             return None

@@ -50,25 +50,28 @@ class TemperedRuns(Tempering):
         return Sampled(np.array([swarm.rows for swarm in swarms]), evidence, _tables(swarms), advice)
 
     def _swarm(self, job: Job, run: int) -> Swarm:
-        """With sunspots, each side of the boundary is tempered on its own.
+        """Each regime is tempered on its own.
 
-        The indeterminate side has more parameters to learn. In one swarm it falls behind in the middle stages, and can
+        In one swarm a regime that falls behind in the middle stages, as one with more parameters to learn does, can
         lose all its particles even though it holds the whole posterior at the end.
         """
-        from dsgec.estimation.posterior import SIDES
+        from dsgec.estimation.regimes import conditions, regions
 
         title = f"Tempering, run {run + 1} of {self.chains}" if self.chains > 1 else "Tempering"
-        given = job.workers, coordinates_of(job.posterior), self, job.seed, run, job.checkpoint
-        if not job.posterior.setup.structure.sunspots:
+        posterior, swarms = job.posterior, []
+        given = job.workers, coordinates_of(posterior), self, job.seed, run, job.checkpoint
+        if not conditions(posterior.setup.structure):
             return run_smc(*given, title)
-        swarms = []
-        for side in SIDES:
+        parts = regions(posterior.solver, posterior.priors.draw(stream(job.seed, "regions"), 2000))
+        for number, region in enumerate(parts, 1):
             try:
-                swarms.append(run_smc(*given, f"{title}, {side}", (side,)))
+                swarms.append(run_smc(*given, f"{title}, regime {number} of {len(parts)}", region))
             except NoStart:
-                if side == SIDES[-1] and not swarms:
+                if number == len(parts) and not swarms:
                     raise
-                warn(f"under a thousandth of the prior is {side}, so that side is left out of the posterior")
+                warn(
+                    f"under a thousandth of the prior is {region[0]}, so that side is left out of the posterior"
+                )
         return joined(swarms, stream(job.seed, "sides", run))
 
     def _warn_if_degenerate(self, swarms: list[Swarm], advice: str) -> None:
