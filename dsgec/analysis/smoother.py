@@ -143,11 +143,15 @@ class Smoother:
         """The expected history, given all the data."""
         return self._history(*self._backward(self._forward(data)[1]))
 
-    def drawn(self, data: Array, rng: np.random.Generator) -> History:
-        """A history from its distribution given all the data, by Durbin and Koopman's (2002) mean correction."""
+    def drawn(self, data: Array, rng: np.random.Generator, expected: int = 0) -> History:
+        """A history from its distribution given all the data, by Durbin and Koopman's (2002) mean correction.
+
+        The first `expected` samples get no noise, and so are smoothed.
+        """
         samples, periods, _ = data.shape
         past = _times(self.start.factor, rng.standard_normal((samples, self.start.factor.shape[-1])))
         normals = rng.standard_normal((samples, periods, self._normals))
+        past[:expected], normals[:expected] = 0.0, 0.0
         made = self._history(past, normals)
         more, others = self._backward(
             self._forward(data - made.variables[..., self.observed] - made.errors)[1]

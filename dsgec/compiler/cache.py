@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import hashlib
 import linecache
+import marshal
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 
 from dsgec.errors import DsgecError
 from dsgec.io.atomic import write_text
@@ -17,6 +18,7 @@ from dsgec.io.folders import cache_folder
 from dsgec.language.expressions import Apply, Expression, Name, Number
 from dsgec.model.one_period import System
 
+_LARGE = 30_000  # characters
 _SEAL = "# sha256 "
 
 
@@ -78,9 +80,19 @@ def cached_module(kind: str, key: str, make: Callable[[], str]) -> ModuleType:
         module = ModuleType(name)
         vars(module).update(__file__=file, __source__=text)
         linecache.cache[file] = (len(text), None, text.splitlines(keepends=True), file)
-        exec(compile(text, file, "exec"), vars(module))
+        exec(_bytecode(name, text, file), vars(module))
         sys.modules[name] = module
     return sys.modules[name]
+
+
+def _bytecode(name: str, text: str, file: str) -> CodeType:
+    """Python takes a tenth of a second over a large model's module, so what it makes of that is kept too."""
+    if len(text) < _LARGE:
+        return compile(text, file, "exec")
+    entry = f"{name}.{_hash(sys.version + file)[:12]}.code"
+    return marshal.loads(
+        bytes.fromhex(cached_text(entry, lambda: marshal.dumps(compile(text, file, "exec")).hex()))
+    )
 
 
 def _entry(name: str) -> Path:

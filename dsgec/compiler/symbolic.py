@@ -98,7 +98,11 @@ class Algebra:
             self._gradients[symbol] = {dated: _ONE}
             return symbol
         assert isinstance(node, Apply)
-        return _apply(node.operator, [self.to_sympy(operand) for operand in node.operands])
+        operands = [self.to_sympy(operand) for operand in node.operands]
+        exponent = self._trees.get(operands[-1]) if node.operator == "^" else None
+        if isinstance(exponent, Number) and math.isfinite(exponent.value):
+            operands[-1] = operands[-1] if operands[-1].is_Number else sympy.Float(exponent.value)
+        return _apply(node.operator, operands)
 
     def _has_varying(self, node: Expression) -> bool:
         if not isinstance(node, Apply):
@@ -114,13 +118,9 @@ class Algebra:
         if isinstance(node, Apply) and not all(isinstance(operand, Number) for operand in node.operands):
             return self._symbol(node, node)
         value = evaluate(node, lambda name: math.nan)
-        if not math.isfinite(value):
-            return self._symbol(node, node)
-        return (
-            sympy.Integer(value)
-            if value.is_integer() and abs(value) <= _LARGEST_EXACT
-            else sympy.Float(value)
-        )
+        if value.is_integer() and abs(value) <= _LARGEST_EXACT:
+            return sympy.Integer(value)
+        return self._symbol((repr(value),), Number(value, node.position))  # sympy's own floats are slow
 
     def _symbol(self, key: object, tree: Expression) -> Symbolic:
         if key not in self._symbols:

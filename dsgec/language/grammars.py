@@ -1,11 +1,11 @@
 """The parsers of the files in `grammar/`, built once and kept in the user's cache.
 
-lark writes its cache in place and loads it unchecked, so a damaged byte could give another parser. Here it gets
-only a file that is whole: one that ends in its own hash, which lark does not read.
+lark's own cache is written in place and loaded unchecked, so a damaged byte could give another parser. An entry here
+is written whole, and ends in its own hash.
 """
 
 import hashlib
-import pickle
+import io
 import sys
 from contextlib import suppress
 from functools import cache
@@ -28,16 +28,13 @@ def load_parser(name: str, transformer: Any = None, **options: Any) -> Any:
         options["start"] = list(options["start"])
     key = repr((grammar, options, lark.__version__, sys.version_info[:2])).encode("utf-8")
     path = cache_folder() / "grammars" / f"{name}-{hashlib.sha256(key).hexdigest()[:32]}.lalr"
-    options |= {"parser": "lalr", "transformer": transformer}
     with suppress(OSError):
         content = path.read_bytes()
         if content[-_SEAL_BYTES:] == hashlib.sha256(key + content[:-_SEAL_BYTES]).digest():
-            return lark.Lark(grammar, cache=str(path), **options)
-    parser = None
+            # `Lark.load` is this, without a way to pass the transformer.
+            return lark.Lark.__new__(lark.Lark)._load(io.BytesIO(content), transformer=transformer)
+    parser, saved = lark.Lark(grammar, parser="lalr", transformer=transformer, **options), io.BytesIO()
+    parser.save(saved, exclude_options={"transformer"})
     with suppress(DsgecError), replacing(path) as partial:  # a full disk costs time at the next run
-        parser = lark.Lark(grammar, cache=str(partial), **options)
-        content = partial.read_bytes()
-        if not content.endswith(pickle.STOP):  # lark passes over a failure to write
-            raise OSError
-        partial.write_bytes(content + hashlib.sha256(key + content).digest())
-    return parser or lark.Lark(grammar, **options)
+        partial.write_bytes(saved.getvalue() + hashlib.sha256(key + saved.getvalue()).digest())
+    return parser

@@ -23,7 +23,7 @@ def ordered_qz(
 
     None if the roots cannot be put in order, as happens to those of the form 0 / 0.
     """
-    lapack, room = routines(), 8 * len(now) + 16
+    lapack, room = routines(), 72 * len(now) + 16
     s, t, _, real, imaginary, beta, _, basis, _, failed = lapack.dgges(
         lambda *_: 0, now, ahead, jobvsl=0, lwork=room
     )

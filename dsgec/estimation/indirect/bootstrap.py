@@ -28,12 +28,9 @@ class Generator:
     observed: Indices
     present: np.ndarray
 
-    def backed_out(self, data: Matrix) -> History:
-        """The variables, innovations and measurement errors that are most likely, given the data."""
-        return self._smoother.smoothed(data[None])
-
-    def samples(self, data: Matrix, kind: BootstrapName, count: int, rng: np.random.Generator) -> Array:
-        return self.normal(count, rng) if kind == "parametric" else self._resampled(data, kind, count, rng)
+    def backed_out(self, data: Matrix, rng: np.random.Generator) -> History:
+        """The variables, innovations and measurement errors given the data: first the most likely, then draws."""
+        return self._smoother.drawn(np.broadcast_to(data, (1 + _HISTORIES, *data.shape)), rng, expected=1)
 
     def normal(self, count: int, rng: np.random.Generator) -> Array:
         """From the model's own distribution, with the same random numbers at any parameter values."""
@@ -45,11 +42,16 @@ class Generator:
             series += rng.standard_normal(series.shape) @ cholesky(rules.measurement_covariance)[0].T
         return series
 
-    def _resampled(self, data: Matrix, kind: BootstrapName, count: int, rng: np.random.Generator) -> Array:
+    def resampled(
+        self, histories: History, kind: BootstrapName, count: int, rng: np.random.Generator
+    ) -> Array:
         """Each sample starts as the data do, and takes all the innovations of a date together."""
-        history = self._smoother.drawn(np.broadcast_to(data, (_HISTORIES, *data.shape)), rng)
-        innovations = np.concatenate([history.shocks, history.errors], axis=-1)[:, 1:]
-        source, periods = np.arange(count) % _HISTORIES, len(data) - 1
+        history = History(*(part[1:] for part in histories))
+        noisy = self.rules.measurement_covariance.any()
+        innovations = (
+            np.concatenate([history.shocks, history.errors], axis=-1) if noisy else history.shocks
+        )[:, 1:]
+        source, periods = np.arange(count) % _HISTORIES, len(self.present) - 1
         if kind == "shuffle":
             dates = rng.permuted(np.tile(np.arange(periods), (count, 1)), axis=1).T
         else:
@@ -58,9 +60,11 @@ class Generator:
         drawn = innovations.reshape(_HISTORIES * periods, -1).take(source * periods + dates, axis=0)
         shocks, errors = np.split(drawn, [history.shocks.shape[-1]], axis=-1)
         first = history.variables[source, 0]
-        series = np.empty((count, *data.shape))
+        series = np.empty((count, *self.present.shape))
         series[:, 0] = first[:, self.observed] + history.errors[source, 0]
-        series[:, 1:] = self._driven(first[:, self.rules.states], shocks) + errors.swapaxes(0, 1)
+        series[:, 1:] = self._driven(first[:, self.rules.states], shocks)
+        if noisy:
+            series[:, 1:] += errors.swapaxes(0, 1)
         return series
 
     def _driven(self, past: Matrix, shocks: Array) -> Array:

@@ -17,7 +17,8 @@ from dsgec.solve.economy import Economy
 
 def tested(trial: Trial, economy: Economy, rules: Rules, slopes: Vector, seed: int) -> dict[str, Table]:
     observations, generator, system = trial.observations, trial.generator(rules), economy.system
-    actual, simulated, wald = trial.compare(generator, slopes, observations.values, stream(seed, "bootstrap"))
+    rng = stream(seed, "bootstrap")
+    actual, simulated, wald, history = trial.compare(generator, slopes, observations.values, rng)
     if wald is None:
         raise DsgecError(
             f"in the model's samples the statistics of {listed(trial.auxiliary.names)} do not vary independently",
@@ -29,7 +30,7 @@ def tested(trial: Trial, economy: Economy, rules: Rules, slopes: Vector, seed: i
     lower, upper = np.quantile(simulated, [0.025, 0.975], axis=0)
     mean = simulated.mean(axis=0)
     score = (actual - mean) / simulated.std(axis=0, ddof=1)
-    history = generator.backed_out(trial.deviations(observations.values, slopes))
+    history = history or generator.backed_out(trial.deviations(observations.values, slopes), rng)
     errors, periods = exogenous_block(economy)[1], observations.periods
     return {
         "wald_percentile": Table.of("Wald percentile", wald.percentile),

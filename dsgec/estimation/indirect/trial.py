@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsgec.analysis.rules import Rules
+from dsgec.analysis.smoother import History
 from dsgec.arrays import Indices, Matrix, Vector
 from dsgec.errors import DsgecError
 from dsgec.estimation.indirect.auxiliary import Auxiliary, detrended
@@ -23,6 +24,7 @@ class Comparison(NamedTuple):
     actual: Vector
     simulated: Matrix  # samples x statistics
     wald: Wald | None
+    histories: History | None  # if the samples needed them
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,24 +86,28 @@ class Trial:
         impact = (rules.impact @ rules.shock_factor)[0][np.ix_(self.observed[columns], self.impulses)]
         return self.auxiliary.measure(series[:, self.observations.presample :, columns], impact)
 
-    def simulated(
-        self, generator: Generator, slopes: Vector, data: Matrix, rng: np.random.Generator
-    ) -> Matrix:
-        deviations, trend = self.deviations(data, slopes), np.arange(len(data))[:, None] * slopes
-        batch, found = max(10, _ENTRIES // (data.size * (self.auxiliary.lags + 2))), []
-        for done in range(0, self.samples, batch):
-            series = generator.samples(deviations, self.bootstrap, min(batch, self.samples - done), rng)
-            found.append(self.statistics(generator, series + trend if slopes.any() else series))
-        return np.vstack(found)
-
     def compare(
         self, generator: Generator, slopes: Vector, data: Matrix, rng: np.random.Generator
     ) -> Comparison:
         """`slopes` are those of the observables' trends in the model."""
-        actual = self.statistics(generator, data[None])[0]
-        try:
-            with np.errstate(all="ignore"):
-                simulated = self.simulated(generator, slopes, data, rng)
-        except np.linalg.LinAlgError:  # the model ties the series together
-            return Comparison(actual, np.empty((0, len(actual))), None)
-        return Comparison(actual, simulated, Wald.of(actual, simulated))
+        actual, trend = self.statistics(generator, data[None])[0], np.arange(len(data))[:, None] * slopes
+        histories = (
+            None
+            if self.bootstrap == "parametric"
+            else generator.backed_out(self.deviations(data, slopes), rng)
+        )
+        batch, found = max(10, _ENTRIES // (data.size * (self.auxiliary.lags + 2))), []
+        for done in range(0, self.samples, batch):
+            count = min(batch, self.samples - done)
+            series = (
+                generator.resampled(histories, self.bootstrap, count, rng)
+                if histories
+                else generator.normal(count, rng)
+            )
+            try:
+                with np.errstate(all="ignore"):
+                    found.append(self.statistics(generator, series + trend if slopes.any() else series))
+            except np.linalg.LinAlgError:  # the model ties the series together
+                return Comparison(actual, np.empty((0, len(actual))), None, histories)
+        simulated = np.vstack(found)
+        return Comparison(actual, simulated, Wald.of(actual, simulated), histories)
