@@ -57,6 +57,18 @@ def least_squares(series: Array, lags: int, deterministic: Matrix | None = None)
     return regress(series[..., lags:, :], regressors(series, lags, deterministic))
 
 
+def slopes(series: Array, lags: int) -> Array:
+    """The lags' coefficients of `least_squares` with a constant, from sums of products.
+
+    For a large batch that is much faster. It squares the condition number, so centre the series first.
+    """
+    inputs, outcomes = series[..., :-1, :] if lags == 1 else regressors(series, lags), series[..., lags:, :]
+    count = outcomes.shape[-2]
+    of_inputs, of_outcomes = (np.ones((1, count)) @ part for part in (inputs, outcomes))
+    squares = inputs.mT @ inputs - of_inputs.mT @ of_inputs / count
+    return np.linalg.solve(squares, inputs.mT @ outcomes - of_inputs.mT @ of_outcomes / count)
+
+
 def simulate(coefficients: Array, start: Array, shocks: Array, deterministic: Matrix | None = None) -> Array:
     """`start`, which has a row for each lag, and then one period for each row of `shocks`."""
     lags, size = start.shape[-2:]

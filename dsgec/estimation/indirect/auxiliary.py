@@ -9,7 +9,7 @@ import numpy as np
 
 from dsgec.analysis.filters import HodrickPrescott
 from dsgec.arrays import Array, Matrix
-from dsgec.var.algebra import least_squares, regress, regressors, responses
+from dsgec.var.algebra import least_squares, regress, regressors, responses, slopes
 
 FilterName: TypeAlias = Literal["none", "trend", "difference", "hp"]
 StatisticsName: TypeAlias = Literal["all", "coefficients", "variances"]
@@ -59,13 +59,13 @@ class Auxiliary:
             by_period = series.swapaxes(0, 1)
             cycle = HodrickPrescott(self.smoothing).cycle(by_period.reshape(len(by_period), -1))
             series = cycle.reshape(by_period.shape).swapaxes(0, 1)
-        return series - series.mean(axis=1, keepdims=True)
+        return series - np.full((1, series.shape[1]), 1 / series.shape[1]) @ series
 
     def measure(self, series: Array, impact: Matrix) -> Matrix:
         """Samples x statistics. `impact` is the model's own, names x impulses, and identifies the responses."""
         series, parts = self.filtered(series), []
         if self.statistics != "variances":
-            coefficients = self._arma(series) if self.moving else self._var(series)
+            coefficients = self._arma(series) if self.moving else slopes(series, self.lags)
             if self.impulses:
                 paths = responses(coefficients, self.lags, impact, RESPONSE_PERIODS + 1)
                 return paths[..., 1:].mean(axis=-1).reshape(len(series), -1)
@@ -73,10 +73,6 @@ class Auxiliary:
         if self.statistics != "coefficients":
             parts.append(np.einsum("stn,stn->sn", series, series) / (series.shape[1] - 1))
         return np.hstack(parts)
-
-    def _var(self, series: Array) -> Array:
-        constant = np.ones((series.shape[1] - self.lags, 1))
-        return least_squares(series, self.lags, constant).coefficients[:, :-1]
 
     @property
     def _long_lags(self) -> int:
@@ -94,5 +90,5 @@ class Auxiliary:
 def detrended(series: Array) -> Array:
     """Less the least-squares line of each series; periods are the last axis but one."""
     time = np.arange(series.shape[-2]) - (series.shape[-2] - 1) / 2
-    slopes = np.einsum("t,...tn->...n", time, series) / (time @ time)
-    return series - series.mean(axis=-2, keepdims=True) - time[:, None] * slopes[..., None, :]
+    rises = np.einsum("t,...tn->...n", time, series) / (time @ time)
+    return series - series.mean(axis=-2, keepdims=True) - time[:, None] * rises[..., None, :]

@@ -84,7 +84,8 @@ class Trial:
     def statistics(self, generator: Generator, series: np.ndarray) -> Matrix:
         rules, columns = generator.rules, self.columns
         impact = (rules.impact @ rules.shock_factor)[0][np.ix_(self.observed[columns], self.impulses)]
-        return self.auxiliary.measure(series[:, self.observations.presample :, columns], impact)
+        chosen = series if columns == list(range(series.shape[-1])) else series.take(columns, axis=-1)
+        return self.auxiliary.measure(chosen[:, self.observations.presample :], impact)
 
     def compare(
         self, generator: Generator, slopes: Vector, data: Matrix, rng: np.random.Generator
