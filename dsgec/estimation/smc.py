@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dsgec import limits
-from dsgec.errors import DsgecError, warn
+from dsgec.errors import DsgecError, note, warn
 from dsgec.estimation.choices import (
     Choices,
     named,
@@ -72,6 +72,11 @@ class TemperedRuns(Tempering):
                 warn(
                     f"under a thousandth of the prior is {region[0]}, so that side is left out of the posterior"
                 )
+        if self.chains == 1 and swarms[1:]:
+            note(
+                "one run cannot show the error in the regimes' probabilities",
+                help="confirm them with --chains 2 or more",
+            )
         return joined(swarms, stream(job.seed, "sides", run))
 
     def _warn_if_degenerate(self, swarms: list[Swarm], advice: str) -> None:
