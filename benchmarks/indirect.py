@@ -7,11 +7,16 @@ import sys
 import time
 import warnings
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 import dsgec
 from benchmarks.dynare import run_dynare
+from dsgec.analysis.rules import Rules
+from dsgec.estimation.indirect.wald import Wald
 from dsgec.io.folders import shipped
+from dsgec.solve.first_order import first_order
+from dsgec.solve.steady import steady_state
 
 SAMPLES = 1000
 
@@ -46,10 +51,25 @@ def speed():
     )
     script = LOOP.replace("PERIODS", str(len(results["data"]))).replace("SAMPLES", str(SAMPLES))
     theirs = min(run_dynare(text, script)["loop"])
+    loop = loop_seconds(model)
+    print(f"{SAMPLES} samples: Dynare's loop {theirs:.2f} s, dsgec's {loop:.3f} s, ratio {theirs / loop:.1f}")
     print(
-        f"{SAMPLES} samples: dsgec {min(seconds):.3f} s, with solving and smoothing; Dynare's loop {theirs:.2f} s"
+        f"dsgec with reading, solving and smoothing {min(seconds):.3f} s, ratio {theirs / min(seconds):.1f}"
     )
-    print(f"ratio {theirs / min(seconds):.1f}")
+
+
+def loop_seconds(model):
+    """What `LOOP` does, and no more."""
+    economy, rng, seconds = steady_state(model._setup("estimation")), np.random.default_rng(0), []
+    trial = model._trial(economy, None, 1, 0, "all", None, "none", "residual", SAMPLES)
+    generator = trial.generator(Rules.of(economy, first_order(economy)))
+    histories = generator.backed_out(trial.deviations(trial.observations.values, 0.0), rng)
+    for _ in range(8):
+        started = time.perf_counter()
+        statistics = trial.statistics(generator, generator.resampled(histories, "residual", SAMPLES, rng))
+        assert Wald.of(statistics[0], statistics)
+        seconds.append(time.perf_counter() - started)
+    return min(seconds)
 
 
 def size():
