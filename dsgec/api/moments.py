@@ -71,9 +71,7 @@ class Moments(Uncertain):
         simulated = periods is not None or (nonlinear and not nonlinear.has_closed_moments)
         if nonlinear and not simulated:
             mean, second = nonlinear.moments(rows, second, filter, _grid(setup, lags, filter))
-        if wandering := [
-            name for name, absent in zip(names, np.isnan(mean).any(axis=0), strict=True) if absent
-        ]:
+        if wandering := [name for name, draws in zip(names, mean.T, strict=True) if np.isnan(draws).any()]:
             note(
                 f"a unit root leaves {listed(wandering)} without moments",
                 help="use their growth rates, a filter (--hp-filter 1600), or forecast errors (--horizons 4,40)",

@@ -106,7 +106,7 @@ def joined(swarms: Sequence[Swarm], rng: np.random.Generator) -> Swarm:
     picks = systematic_resampling(np.repeat(np.exp(evidences - total), count), rng.random(), count)
     rows = np.concatenate([swarm.rows for swarm in swarms])[rng.permutation(picks)]
     return replace(
-        swarms[evidences.argmax()], rows=rows, log_evidence=total, solved=sum(s.solved for s in swarms)
+        swarms[int(evidences.argmax())], rows=rows, log_evidence=total, solved=sum(s.solved for s in swarms)
     )
 
 

@@ -80,7 +80,9 @@ class Sample:
 
     def following(self, count: int) -> list[str] | range:
         """The dates after the sample, or the numbers of the rows to come if the dates cannot go on."""
-        return dates_after(self.dates[-1], count) or range(self.rows.stop + 1, self.rows.stop + 1 + count)
+        return dates_after(str(self.dates[-1]), count) or range(
+            self.rows.stop + 1, self.rows.stop + 1 + count
+        )
 
     def head(self, count: int) -> Sample:
         return replace(self, rows=self.rows[:count], dates=self.dates[:count], series=self.series[:count])
