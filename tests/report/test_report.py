@@ -59,9 +59,7 @@ def test_the_verdict_and_warnings_come_first_and_every_chapter_follows(folder):
 
 def test_the_exported_files(folder):
     assert {path.suffix for path in (folder / "paper").glob("1-estimate.posterior.*")} == {".pdf", ".png"}
-    summary = pd.read_csv(
-        folder / "paper" / "1-estimate.summary.csv", index_col=0, float_precision="round_trip"
-    )
+    summary = pd.read_csv(folder / "paper" / "1-estimate.summary.csv", index_col=0, dtype=str).map(float)
     np.testing.assert_array_equal(summary, dsgec.open_results(folder / "m.h5")["summary"])
     assert "href" not in (folder / "paper" / "equations.tex").read_text(encoding="utf-8")
 
