@@ -12,6 +12,7 @@ from dsgec.api.base import ModelBase
 from dsgec.api.choices import places
 from dsgec.checks import one_of, whole
 from dsgec.errors import DsgecError, note
+from dsgec.estimation.observations import Observations, slopes_at
 from dsgec.io.results import Results
 from dsgec.io.table import Table
 from dsgec.model.setup import Setup
@@ -22,7 +23,6 @@ from dsgec.solve.first_order import first_order
 from dsgec.solve.steady import steady_state
 
 if TYPE_CHECKING:
-    from dsgec.arrays import Vector
     from dsgec.estimation.indirect.trial import Trial
 
 
@@ -55,7 +55,7 @@ class IndirectInference(ModelBase):
         tables = {}
         if reestimate:
             first_order(economy)
-            observations, slopes = trial.observations, _slopes(economy)
+            observations, slopes = trial.observations, slopes_at(economy)
             means = replace(observations, first_row=1, removed_means=None).mean_path(
                 economy.steady[trial.observed], slopes
             )
@@ -133,7 +133,6 @@ class IndirectInference(ModelBase):
         from dsgec.estimation.indirect.auxiliary import Auxiliary, FilterName, StatisticsName
         from dsgec.estimation.indirect.bootstrap import BootstrapName
         from dsgec.estimation.indirect.trial import Trial
-        from dsgec.estimation.observations import Observations
 
         one_of("statistics", statistics, get_args(StatisticsName))
         one_of("filter", filter, get_args(FilterName))
@@ -214,19 +213,11 @@ def _varied(setup: Setup, verb: str) -> tuple[Any, dict[str, float]]:
     return lines, {name_of(line): _value(setup, line) for line in lines}
 
 
-def _slopes(economy: Economy) -> Vector:
-    from dsgec.estimation.observations import trend_slopes
-
-    return np.asarray(
-        trend_slopes(economy.setup, economy.system)(economy.steady, economy.shock_means, economy.parameters)
-    )
-
-
 def _tested(trial: Trial, economy: Economy, seed: int) -> dict[str, Table]:
     from dsgec.analysis.rules import Rules
     from dsgec.estimation.indirect.tables import tested
 
-    return tested(trial, economy, Rules.of(economy, first_order(economy)), _slopes(economy), seed)
+    return tested(trial, economy, Rules.of(economy, first_order(economy)), slopes_at(economy), seed)
 
 
 def _power(trial: Trial, setup: Setup, percents: Sequence[float], replications: int, seed: int) -> Table:

@@ -14,6 +14,7 @@ from dsgec.analysis.sizes import check_size
 from dsgec.api.base import ModelBase, whole_number
 from dsgec.arrays import Matrix
 from dsgec.errors import DsgecError, note, warn
+from dsgec.estimation.observations import slopes_at
 from dsgec.model.setup import Setup
 from dsgec.phrases import counted
 from dsgec.solve.economy import Economy
@@ -57,7 +58,7 @@ class Uncertain(ModelBase):
             )
         if not (count and self._has_draws()):
             economy, rule = solved_at(setup)
-            return Solved(Rules.of(economy, rule), _slopes(economy)[None])
+            return Solved(Rules.of(economy, rule), slopes_at(economy)[None])
         from dsgec.estimation.solver import Solver
 
         estimates = self._estimates()
@@ -79,17 +80,6 @@ class Uncertain(ModelBase):
 def solved_at(setup: Setup) -> tuple[Economy, FirstOrder]:
     economy = steady_state(setup)
     return economy, first_order(economy)
-
-
-def _slopes(economy: Economy) -> Matrix:
-    setup = economy.setup
-    if not setup.observation_trends:
-        return np.zeros(len(setup.observables))
-    from dsgec.estimation.observations import trend_slopes
-
-    return np.array(
-        trend_slopes(setup, economy.system)(economy.steady, economy.shock_means, economy.parameters)
-    )
 
 
 def _report_failures(setup: Setup, reasons: list[int]) -> None:

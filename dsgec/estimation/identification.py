@@ -15,7 +15,7 @@ from dsgec.analysis.rules import Rules
 from dsgec.arrays import Indices, Matrix, Vector
 from dsgec.errors import DsgecError, muted, warn
 from dsgec.estimation.estimated import free_lines, with_values
-from dsgec.estimation.observations import trend_slopes
+from dsgec.estimation.observations import slopes_at
 from dsgec.estimation.priors import Priors
 from dsgec.model.setup import Setup
 from dsgec.phrases import listed
@@ -133,6 +133,6 @@ def _moments(known: Economy, names: Sequence[str], point: Vector) -> tuple[Vecto
     push: Matrix = rule.impact @ rules.shock_factor[0]
     states = np.linalg.solve(waves * np.eye(len(rule.states)) - rules.motion[0], push[None, rule.states])
     response = push[observed] + rule.transition[observed] @ states
-    slopes = trend_slopes(setup, economy.system)(economy.steady, economy.shock_means, economy.parameters)
+    slopes = slopes_at(economy)
     means = economy.steady[observed] * (not setup.option("prefilter"))
     return np.concatenate([means, slopes]), response @ response.conj().mT + rules.measurement_covariance[0]

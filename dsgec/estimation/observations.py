@@ -17,6 +17,7 @@ from dsgec.language.expressions import Number
 from dsgec.model.one_period import System
 from dsgec.model.setup import Setup
 from dsgec.phrases import counted, listed
+from dsgec.solve.economy import Economy
 
 VAR_LAGS = 4  # of a DSGE-VAR, as in Dynare
 
@@ -95,6 +96,15 @@ def trend_slopes(setup: Setup, system: System) -> Callable[..., Any]:
     """The function `(steady, shock_means, parameters)` that gives the slope of each observable's trend."""
     flat = Number(0.0, setup.structure.position)
     return function_of(system, [setup.observation_trends.get(name, flat) for name in setup.observables])
+
+
+def slopes_at(economy: Economy) -> Vector:
+    """The slope of each observable's trend, in one economy."""
+    setup = economy.setup
+    if not setup.observation_trends:
+        return np.zeros(len(setup.observables))
+    slopes = trend_slopes(setup, economy.system)
+    return np.array(slopes(economy.steady, economy.shock_means, economy.parameters))
 
 
 def _read(setup: Setup, data: Any) -> Any:

@@ -11,7 +11,7 @@ from dsgec.analysis.moments import lyapunov
 from dsgec.arrays import Matrix, Vector
 from dsgec.errors import DsgecError, muted, warn
 from dsgec.estimation.filtering import Filtered, StateSpace, kalman_filter
-from dsgec.estimation.observations import Observations, trend_slopes
+from dsgec.estimation.observations import Observations, slopes_at
 from dsgec.estimation.settings import FilterSettings, place_of
 from dsgec.model.setup import Option, Setup
 from dsgec.phrases import counted, listed
@@ -43,7 +43,7 @@ class Reference:
         _check_covariance(setup, errors, "measurement errors")
         rule = _rule(economy, settings.stable_below)
         space = StateSpace.of(rule, observed, setup.shock_covariance, errors, settings)
-        slopes = trend_slopes(setup, economy.system)(economy.steady, economy.shock_means, economy.parameters)
+        slopes = slopes_at(economy)
         for name in np.array(observations.names)[~np.isfinite(slopes)]:
             raise DsgecError(
                 f"the trend of {name} is not a finite number",

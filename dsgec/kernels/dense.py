@@ -70,6 +70,12 @@ def add_row(row: Vector, factor: float, other: Vector, first: int) -> None:
 
 
 @inner
+def add_outer(matrix: Matrix, weight: float, left: Vector, right: Vector) -> None:
+    for i in range(len(matrix)):
+        add_row(matrix[i], weight * left[i], right, 0)
+
+
+@inner
 def set_row(row: Vector, factor: float, other: Vector, first: int) -> None:
     """row = factor * other, likewise."""
     j = first & -LANES

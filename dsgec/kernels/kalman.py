@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 
 from dsgec.arrays import Indices, Matrix, Vector
-from dsgec.kernels.dense import add_row, clear, copy, multiply, set_row, swap_rows
+from dsgec.kernels.dense import add_outer, add_row, clear, copy, multiply, set_row, swap_rows
 from dsgec.kernels.jit import inner, stage
 from dsgec.kernels.lanes import largest, load, plus_times, store
 from dsgec.kernels.reasons import Reason
@@ -102,12 +102,6 @@ def _forecast_error(work: Filter, mean: Vector, t: int, j: int) -> float:
 
 
 @inner
-def _add_outer(matrix: Matrix, weight: float, left: Vector, right: Vector) -> None:
-    for i in range(len(matrix)):
-        add_row(matrix[i], weight * left[i], right, 0)
-
-
-@inner
 def _condition(work: Filter, t: int, diffuse: bool) -> tuple[float, int]:
     """A full step's update. Returns minus twice the log density, and how many observables have a gain."""
     covariance, mean, spare, p = work.covariance, work.rows[0], work.spare, len(work.order)
@@ -125,9 +119,9 @@ def _condition(work: Filter, t: int, diffuse: bool) -> tuple[float, int]:
             set_row(gain, 1.0 / infinite, work.diffuse[j], 0)
             set_row(spare, -1.0, covariance[j], 0)
             add_row(spare, 0.5 * variance, gain, 0)
-            _add_outer(covariance, 1.0, gain, spare)
-            _add_outer(covariance, 1.0, spare, gain)
-            _add_outer(work.diffuse, -infinite, gain, gain)
+            add_outer(covariance, 1.0, gain, spare)
+            add_outer(covariance, 1.0, spare, gain)
+            add_outer(work.diffuse, -infinite, gain, gain)
             total += math.log(infinite) + _LOG_TWO_PI
         elif variance <= work.tolerance and variance <= work.relative * most:
             if abs(error) >= work.surprise:
@@ -135,7 +129,7 @@ def _condition(work: Filter, t: int, diffuse: bool) -> tuple[float, int]:
             continue
         else:
             set_row(gain, 1.0 / variance, covariance[j], 0)
-            _add_outer(covariance, -variance, gain, gain)
+            add_outer(covariance, -variance, gain, gain)
             work.variances[j], work.order[count] = variance, j
             count += 1
             total += math.log(variance) + error * error / variance + _LOG_TWO_PI
@@ -172,7 +166,7 @@ def _factor(work: Filter, rows: Matrix) -> int:
             pivot = row[i] + row[j]
             if abs(pivot) < 0.5 * most:  # the matrix is not symmetric, so what is left is rounding error
                 return k
-        _add_outer(change, -1.0 / pivot, row, row)
+        add_outer(change, -1.0 / pivot, row, row)
         work.weights[k] = 1.0 / pivot
         for j in range(m):
             rows[k, p + j] = row[j] * work.scales[j]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsgec.arrays import Indices, Matrix, Vector
-from dsgec.kernels.dense import add_product, clear, copy, eliminate, multiply, solve, transpose
+from dsgec.kernels.dense import add_outer, add_product, clear, copy, eliminate, multiply, solve, transpose
 from dsgec.kernels.first_order import Linearised, find_rule, stable_roots_first
 from dsgec.kernels.jit import inner, stage
 from dsgec.kernels.lanes import largest
@@ -120,15 +120,8 @@ def _expectations(work: Indeterminate, degree: int) -> bool:
         for j in range(nf):
             free[k, j] -= work.turned[0, j]
             size += free[k, j] * free[k, j]
-        _add_outer(projector, 1.0 / size, free[k])
+        add_outer(projector, 1.0 / size, free[k], free[k])
     return True
-
-
-@inner
-def _add_outer(out: Matrix, weight: float, vector: Vector) -> None:
-    for i in range(len(vector)):
-        for j in range(len(vector)):
-            out[i, j] += weight * vector[i] * vector[j]
 
 
 @inner
@@ -145,7 +138,7 @@ def _orient(work: Indeterminate, degree: int) -> None:
             size = math.sqrt(projector[anchor, anchor])
             for j in range(nf):
                 free[found, j] = expected[j, ns - len(free) + found] = projector[anchor, j] / size
-            _add_outer(projector, -1.0, free[found])
+            add_outer(projector, -1.0, free[found], free[found])
             found += 1
 
 

@@ -33,17 +33,6 @@ class FirstOrder:
                 help="sunspots are solved at first order: give --order 1",
             )
 
-    def simulate(self, shocks: Matrix, start: Matrix | None = None) -> Matrix:
-        """Deviations, periods x variables, for shocks that are periods x shocks and the states' deviation."""
-        path = shocks @ self.impact.T
-        states = np.zeros((len(shocks) + 1, len(self.states)))
-        states[0] = 0.0 if start is None else start
-        states[1:] = path[:, self.states]
-        motion = np.ascontiguousarray(self.transition[self.states])
-        for period in range(len(shocks)):
-            states[period + 1] += motion @ states[period]
-        return path + states[:-1] @ self.transition.T
-
 
 def stability_bound(setup: Setup) -> float:
     bound = setup.option("qz_criterium")

@@ -11,6 +11,7 @@ from dsgec.kernels.reasons import Reason
 from dsgec.kernels.stages import Stage, Workspace
 from dsgec.kernels.views import held, zeros
 from dsgec.solve.first_order import FirstOrder
+from tests.plain_rules import simulated
 
 
 def compiled(rule, observed, shocks, errors, data, settings, presample=0):
@@ -67,7 +68,7 @@ def random_case(rng, unit_roots=0, gaps=None):
     observed = m + np.arange(p)
     observed[0] = rng.choice([0, m])  # a state may be observed
     shocks, errors = (x @ x.T / x.shape[1] for x in (rng.normal(size=(n, n + 3)) for n in (k, p)))
-    data = rule.simulate(rng.normal(size=(40, k)))[:, observed] + noisy * rng.normal(size=(40, p))
+    data = simulated(rule, rng.normal(size=(40, k)))[:, observed] + noisy * rng.normal(size=(40, p))
     kind = rng.integers(5) if gaps is None else gaps
     if kind == 1:
         data[rng.random(data.shape) < 0.15] = np.nan
@@ -114,7 +115,7 @@ def test_the_diffuse_likelihood_is_the_limit_of_a_wide_start_along_the_unit_root
 
 def test_an_observation_that_is_known_beforehand_adds_nothing_unless_the_data_contradict_it():
     rule = FirstOrder(np.array([[0.8], [1.6]]), np.array([[1.0], [2.0]]), np.array([0]), np.empty(0))
-    data = rule.simulate(np.random.default_rng(5).normal(size=(30, 1)))
+    data = simulated(rule, np.random.default_rng(5).normal(size=(30, 1)))
     model = rule, np.arange(2), np.eye(1), np.zeros((2, 2))
     alone = joint_density(rule, np.arange(1), np.eye(1), np.zeros((1, 1)), data[:, :1])
     assert compiled(*model, data, FilterSettings())[0] == pytest.approx(alone, rel=1e-12)

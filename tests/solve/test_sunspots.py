@@ -8,6 +8,7 @@ from dsgec.estimation.estimated import with_values
 from dsgec.estimation.solver import Solver
 from dsgec.solve.first_order import first_order, solved
 from dsgec.solve.steady import steady_state
+from tests.plain_rules import simulated
 
 ONE_EQUATION = """var y g; varexo e; parameters theta rho M; theta = 0.6; rho = 0; M = 0;
 model(linear); y = y(+1)/theta + g; g = rho*g(-1) + e; end;
@@ -55,7 +56,7 @@ def test_responses_satisfy_the_equations_and_stay_bounded(write_model, phi, phi2
     assert rule.degree == degree
     for shock, impulse in enumerate(np.eye(4)):
         struck = np.vstack([0 * impulse, impulse, np.zeros((3000, 4))])
-        path = rule.simulate(struck)
+        path = simulated(rule, struck)
         gaps = path[:-2] @ past.T + path[1:-1] @ present.T + path[2:] @ future.T + struck[1:-1] @ shocks.T
         np.testing.assert_allclose(gaps[:, : economy.system.declared], 0, atol=1e-9)
         assert abs(path[-1, :7]).max() < 1e-6 and (abs(path).max() > 0.01) == (shock < 2 + degree)
